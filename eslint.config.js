@@ -10,14 +10,19 @@ const rows = [
   ['cron', 'config'],
   ['execution'],
   ['scheduling'],
+  ['stores'],
   ['context'],
+  ['settings'],
+  ['runtime'],
+  ['declarations'],
   ['decorators'],
-  ['cluster'],
+  ['application', 'remote'],
+  ['worker-threads', 'bullmq'],
   ['actuator'],
   ['testing'],
   ['cli'],
 ];
-const unrelated = { context: ['cron', 'execution', 'scheduling'] };
+const unrelated = { context: ['cron', 'execution', 'scheduling', 'stores'] };
 const rowOf = (name) => rows.findIndex((row) => row.includes(name));
 const locate = (file) => path.relative(path.join(import.meta.dirname, 'packages'), file).split(path.sep);
 

@@ -30,7 +30,7 @@ const config: Config = {
     {
       ...shared,
       displayName: 'inversify-7',
-      testMatch: ['**/packages/{context,decorators}/test/**/*.test.ts'],
+      testMatch: ['**/packages/{context,settings,declarations,decorators,remote}/test/**/*.test.ts'],
       testPathIgnorePatterns: ['/node_modules/', '/test/model/'],
       moduleNameMapper: { ...relativeImports, '^inversify$': 'inversify-7' },
     },

@@ -9,7 +9,8 @@ import pg from 'pg';
 import { createClient } from 'redis';
 import { PostgresTaskStore } from '../packages/postgres.js';
 import { RedisTaskStore } from '../packages/redis.js';
-import { MemoryTaskStore, type TaskStore } from '../packages/scheduling/index.js';
+import { MemoryTaskStore } from '../packages/stores/index.js';
+import type { TaskStore } from '../packages/scheduling/index.js';
 import { startPostgres, startRedis } from '../test/support/servers.js';
 
 const seconds = Number(process.argv[2] ?? 3);

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
-import { QueueExecutor } from './cluster/src/bullmq/queue-executor.js';
-import type { Peers } from './cluster/src/bullmq/queue-link.js';
-import type { BullMqJobOptions, BullMqTaskExecutorOptions } from './cluster/src/bullmq/queue-options.js';
+import { QueueExecutor } from './bullmq/index.js';
+import type { Peers } from './bullmq/src/queue-link.js';
+import type { BullMqJobOptions, BullMqTaskExecutorOptions } from './bullmq/index.js';
 import { loadPeer } from './support/index.js';
 
 export type { BullMqJobOptions, BullMqTaskExecutorOptions };

@@ -4,4 +4,4 @@ export {
   type PostgresClient,
   type PostgresSchemaOptions,
   type PostgresTaskStoreOptions,
-} from './cluster/index.js';
+} from './stores/index.js';

@@ -3,4 +3,4 @@ export {
   type IoRedisClient,
   type NodeRedisClient,
   type RedisTaskStoreOptions,
-} from './cluster/index.js';
+} from './stores/index.js';

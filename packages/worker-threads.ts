@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { WorkerExecutor, type WorkerPlatform, type WorkerThreadTaskExecutorOptions } from './execution/index.js';
+import { WorkerExecutor, type WorkerPlatform, type WorkerThreadTaskExecutorOptions } from './worker-threads/index.js';
 import { loadPeer } from './support/index.js';
 
 export type { WorkerThreadTaskExecutorOptions };
@@ -16,7 +16,7 @@ export class WorkerThreadTaskExecutor extends WorkerExecutor {
     );
     super(options, {
       Piscina,
-      script: fileURLToPath(new URL('./decorators/src/worker/worker-script.js', import.meta.url)),
+      script: fileURLToPath(new URL('./worker-threads/src/worker-script.js', import.meta.url)),
     });
   }
 }

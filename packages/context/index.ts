@@ -1,6 +1,6 @@
 export { ApplicationContext, type GetOptions } from './src/application-context.js';
 export { assertLegacyDecorator } from './src/assert-legacy-decorator.js';
-export { Bean, type BeanDependency, type BeanOptions } from './src/bean.js';
+export { Bean, isIdentifier, type BeanDependency, type BeanOptions } from './src/bean.js';
 export {
   Configuration,
   Import,

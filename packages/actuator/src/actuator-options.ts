@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import type { Settings } from '../../decorators/index.js';
+import type { Settings } from '../../settings/index.js';
 import {
   readBoolean,
   readInteger,

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { ApplicationContext } from '../../context/index.js';
-import { TaskRuntime } from '../../decorators/index.js';
+import { TaskRuntime } from '../../runtime/index.js';
 import { messageOf, SchedulingError } from '../../support/index.js';
 import { type ActuatorOptions, readActuatorOptions } from './actuator-options.js';
 import { dashboardRoutes } from './dashboard/dashboard-routes.js';

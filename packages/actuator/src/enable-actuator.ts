@@ -1,6 +1,6 @@
 import { inject, optional } from 'inversify';
 import { ApplicationContext, Import, Lifecycle } from '../../context/index.js';
-import { TaskRuntime } from '../../decorators/index.js';
+import { TaskRuntime } from '../../runtime/index.js';
 import { SchedulingError } from '../../support/index.js';
 import type { ActuatorOptions } from './actuator-options.js';
 import { createActuator } from './create-actuator.js';

@@ -4,7 +4,8 @@ import { InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-tr
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { injectable } from 'inversify';
 import { Bean, Configuration } from '../../context/index.js';
-import { Async, bootstrap, EnableAsync, EnableScheduling } from '../../decorators/index.js';
+import { Async, EnableAsync, EnableScheduling } from '../../decorators/index.js';
+import { bootstrap } from '../../application/index.js';
 import { PooledTaskExecutor, TaskExecutor } from '../../execution/index.js';
 import { EnableTracing, TracingTaskDecorator } from '../../otel.js';
 import { PooledTaskScheduler, SimpleAsyncTaskScheduler, TaskScheduler } from '../../scheduling/index.js';

@@ -1,5 +1,5 @@
 import { CronExpression, describeCron } from '../../cron/index.js';
-import type { checkApplication } from '../../decorators/index.js';
+import type { checkApplication } from '../../application/index.js';
 import type { ScheduleDescription } from '../../scheduling/index.js';
 import { formatDuration, TimeZone } from '../../time/index.js';
 import { counted, formatInstant, formatTable } from './format.js';

@@ -1,8 +1,6 @@
 import { assertLegacyDecorator, type Class, lineage } from '../../context/index.js';
+import type { MethodKey } from '../../runtime/index.js';
 import { SchedulingError } from '../../support/index.js';
-
-/** The name of a method. */
-export type MethodKey = string | symbol;
 
 /** `Class.method`, as tasks are named and faults are labelled. */
 export function labelOf(type: Class, method: MethodKey): string {
@@ -38,10 +36,4 @@ export class MethodMetadata<Value> {
     }
     return all;
   }
-}
-
-/** The class of an instance; absent for an object without one. */
-export function classOf(instance: object): Class | undefined {
-  const type: unknown = (Object.getPrototypeOf(instance) as object | null)?.constructor;
-  return typeof type === 'function' ? (type as Class) : undefined;
 }

@@ -1,3 +1,4 @@
+import type { Config } from '../../config/index.js';
 import {
   defaultLogger,
   type Logger,
@@ -7,7 +8,6 @@ import {
   readText,
   safeLogger,
 } from '../../support/index.js';
-import type { Config } from '../../config/index.js';
 import { type Clock, type Duration, readDuration, systemClock } from '../../time/index.js';
 import type { TaskDecorator } from './task-decorator.js';
 

@@ -4,8 +4,8 @@ import { type EnvironmentOptions, environmentReaders } from './environment.js';
 import { type ExecutorStats, ManagedTaskExecutor } from './managed-task-executor.js';
 import { SlotLoans } from './slot-loans.js';
 import { StallWatch } from './stall-watch.js';
-import type { Submission } from './submission.js';
 import { SubmissionQueue } from './submission-queue.js';
+import type { Submission } from './submission.js';
 
 /** What a full pool does with more work: refuse it, run it outside the pool, drop it, or drop the oldest in the queue. */
 export type RejectionPolicy = 'ABORT' | 'CALLER_RUNS' | 'DISCARD' | 'DISCARD_OLDEST';

@@ -15,8 +15,8 @@ import {
   quote,
   readBoolean,
   readCallback,
-  type ReadOptions,
   readObjectWith,
+  type ReadOptions,
   readText,
   refuse,
   SchedulingError,
@@ -30,12 +30,12 @@ import type { TaskOptions } from './options/task-options.js';
 import type { ErrorHandler, TaskFunction } from './runs/run-types.js';
 import { TaskScheduler } from './task-scheduler.js';
 import type { ScheduledTask } from './tasks/scheduled-task.js';
-import { Task } from './tasks/task.js';
 import { TaskHost } from './tasks/task-host.js';
 import { TaskRegistry } from './tasks/task-registry.js';
+import { Task } from './tasks/task.js';
 import { warnOfSchedule } from './tasks/warn-of-schedule.js';
 import { scheduleOf } from './triggers/built-in-triggers.js';
-import { Dormant } from './triggers/schedule.js';
+import { DisabledSchedule } from './triggers/schedule.js';
 import type { Trigger } from './triggers/trigger.js';
 
 /** Options of every built-in scheduler. */
@@ -111,8 +111,8 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     let timing = scheduleOf(trigger);
     // Each thread of a worker executor loads the user's modules again, and must not repeat their schedules.
     const isOff = values.enabled === false || registry.settings.enabled === false || onExecutorThread();
-    if (isOff && !(timing instanceof Dormant)) {
-      timing = new Dormant({ ...attributesOf(timing.describe()), ...options });
+    if (isOff && !(timing instanceof DisabledSchedule)) {
+      timing = new DisabledSchedule({ ...attributesOf(timing.describe()), ...options });
     }
     if (values.cluster && values.name === undefined)
       refuse('a name for a cluster task, by which all nodes know it', undefined);

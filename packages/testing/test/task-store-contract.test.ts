@@ -1,5 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
-import { MemoryTaskStore, type TaskStore } from '../../scheduling/index.js';
+import { MemoryTaskStore } from '../../stores/index.js';
+import type { TaskStore } from '../../scheduling/index.js';
 import { taskStoreContract } from '../index.js';
 
 describe('MemoryTaskStore', () => {

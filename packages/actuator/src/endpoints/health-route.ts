@@ -1,4 +1,4 @@
-import { resolveAll } from '../../../decorators/index.js';
+import { Beans } from '../../../runtime/index.js';
 import { overdueBy } from '../../../scheduling/index.js';
 import { messageOf } from '../../../support/index.js';
 import type { Clock } from '../../../time/index.js';
@@ -38,9 +38,9 @@ async function checkAll(
       ? { status: 'UP' }
       : { status: 'DOWN', details: { [what]: names.slice(0, MOST_NAMES), count: names.length } };
   const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
-  const indicators = await within(context.clock, TIMEOUT, () => resolveAll(context, HealthIndicator, 'health')).catch(
-    (error: unknown): HealthIndicator[] => [{ name: 'indicators', health: () => Promise.reject(error) }],
-  );
+  const indicators = await within(context.clock, TIMEOUT, () =>
+    new Beans(context, { base: HealthIndicator, method: 'health' }).all(),
+  ).catch((error: unknown): HealthIndicator[] => [{ name: 'indicators', health: () => Promise.reject(error) }]);
   const checks: Check[] = [
     ['tasks', () => noneOf('overdue', namesOf(runtime.tasks.list().filter((task) => overdueBy(task) > overdueAfter)))],
     ['executors', () => noneOf('stalled', namesOf(runtime.pools.executors().filter(({ stats }) => stats.stalled)))],

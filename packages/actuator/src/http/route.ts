@@ -1,5 +1,5 @@
 import type { ApplicationContext } from '../../../context/index.js';
-import type { TaskRuntime } from '../../../decorators/index.js';
+import type { TaskRuntime } from '../../../runtime/index.js';
 import { SchedulingError } from '../../../support/index.js';
 
 /** The application that an actuator serves. */

@@ -1,5 +1,5 @@
 import type * as Client from 'prom-client';
-import type { TaskRuntime } from '../../../decorators/index.js';
+import type { TaskRuntime } from '../../../runtime/index.js';
 import type { ExecutorStats } from '../../../execution/index.js';
 import { overdueBy, type ScheduledTask } from '../../../scheduling/index.js';
 import { type Counted, OUTCOMES, SKIP_REASONS, type TaskTallies } from './task-tallies.js';

@@ -1,4 +1,5 @@
 import type { TaskExecutor } from '../../../execution/index.js';
+import type { BeanKind } from '../../../runtime/index.js';
 import type { AsyncUncaughtExceptionHandler } from './async.js';
 
 type Handler = AsyncUncaughtExceptionHandler | AsyncUncaughtExceptionHandler['handleUncaughtException'];
@@ -11,3 +12,8 @@ export abstract class AsyncConfigurer {
   /** Told of failed calls that nobody awaits. It wins over a bound handler, unless it is `undefined`. */
   getAsyncUncaughtExceptionHandler?(): Handler | undefined | Promise<Handler | undefined>;
 }
+
+export const ASYNC_CONFIGURERS: BeanKind<AsyncConfigurer> = {
+  base: AsyncConfigurer,
+  signature: ['getAsyncExecutor', 'getAsyncUncaughtExceptionHandler'],
+};

@@ -3,15 +3,15 @@ import {
   ApplicationContext,
   BeanPostProcessor,
   type Class,
-  Lifecycle,
+  type Lifecycle,
   type ManagedBinding,
 } from '../../../context/index.js';
 import type { SubmitOptions, TaskExecutor } from '../../../execution/index.js';
+import { classOf, type MethodKey, TaskRuntime } from '../../../runtime/index.js';
 import { describeError, guard, messageOf, printable } from '../../../support/index.js';
-import { classOf, labelOf, type MethodKey } from '../method-metadata.js';
-import { TaskRuntime } from '../runtime/task-runtime.js';
-import { type AsyncMethods, asyncMethodsOf } from './async.js';
+import { labelOf } from '../method-metadata.js';
 import { AsyncSetup } from './async-setup.js';
+import { type AsyncMethods, asyncMethodsOf } from './async.js';
 import { CallPromise } from './call-promise.js';
 
 type Method = (...args: unknown[]) => unknown;
@@ -40,6 +40,7 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
     this.#runtime = runtime;
     this.#setup = new AsyncSetup(context, runtime);
     runtime.enabled.add('Async');
+    runtime.isAsync = (type, method) => this.#methodsOf(type)?.has(method) ?? false;
   }
 
   override bindingAdded(binding: ManagedBinding): void {
@@ -102,7 +103,7 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
     const { executors } = this.#runtime;
     const { done } = this.#setup;
     try {
-      const known = done && executors.known(executorName);
+      const known = done && executors.ready(executorName);
       if (known) return known.submit(body, options);
     } catch (error) {
       return Promise.reject(error);

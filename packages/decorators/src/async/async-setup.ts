@@ -1,20 +1,18 @@
 import type { ApplicationContext } from '../../../context/index.js';
 import type { TaskExecutor } from '../../../execution/index.js';
+import { bindingsNamed, type TaskRuntime, theOneNamed } from '../../../runtime/index.js';
 import {
   didYouMean,
   messageOf,
   quote,
   readCallback,
-  readObjectWith,
   type Reader,
+  readObjectWith,
   SchedulingError,
 } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
-import { severalNamed } from '../runtime/ambiguous-bean.js';
-import { resolveSingle, single } from '../runtime/find-beans.js';
-import type { TaskRuntime } from '../runtime/task-runtime.js';
+import { ASYNC_CONFIGURERS, type AsyncConfigurer } from './async-configurer.js';
 import { AsyncUncaughtExceptionHandler } from './async.js';
-import { AsyncConfigurer } from './async-configurer.js';
 
 const LONGEST_WAIT = 5000;
 const readExecutor = readObjectWith<TaskExecutor>('submit');
@@ -32,7 +30,9 @@ export class AsyncSetup {
   constructor(
     private readonly context: ApplicationContext,
     private readonly runtime: TaskRuntime,
-  ) {}
+  ) {
+    runtime.beans(ASYNC_CONFIGURERS);
+  }
 
   /** What a call waits for while singletons are still being built. */
   early(): Promise<void> {
@@ -46,7 +46,7 @@ export class AsyncSetup {
         );
         resolve();
       }, LONGEST_WAIT);
-      void Promise.all([this.#configure(true), this.runtime.attachDecorators(true)])
+      void Promise.all([this.#configure({ duringStart: true }), this.runtime.attachDecorators({ duringStart: true })])
         .finally(() => timer.cancel())
         .then(() => resolve(), reject);
     }));
@@ -55,7 +55,7 @@ export class AsyncSetup {
   /** Every singleton is ready. */
   async finish(): Promise<void> {
     // Each by itself, so that one start names every fault. The runtime reports those of decorators.
-    await this.#configure(false).catch((error: unknown) => this.context.reportFault(messageOf(error), error));
+    await this.#configure().catch((error: unknown) => this.context.reportFault(messageOf(error), error));
     await this.runtime.attachDecorators().catch(() => {});
     await this.#early?.catch(() => {});
     this.done = true;
@@ -67,28 +67,26 @@ export class AsyncSetup {
 
   async #findHandler(): Promise<AsyncUncaughtExceptionHandler | undefined> {
     const choice = this.runtime.settings.chosen.exceptionHandler;
-    if (!choice) return resolveSingle(this.context, AsyncUncaughtExceptionHandler, 'handleUncaughtException');
+    if (!choice)
+      return this.runtime.beans({ base: AsyncUncaughtExceptionHandler, method: 'handleUncaughtException' }).single();
     const { name, label } = choice;
     const bindings = this.context.bindings();
-    const named = bindings.filter((binding) => binding.hasName(name));
+    const missing = (): string => {
+      const names = bindings.flatMap((binding) => binding.names);
+      return `There is no bean named ${quote(name)}.${didYouMean(name, names)}`;
+    };
     try {
-      // An alias, or one bean under two ids, is still one handler.
-      const found = new Set(await Promise.all(named.map((binding) => binding.resolve())));
-      if (found.size === 1) return readHandler([...found][0]);
-      if (found.size > 1) throw severalNamed(name);
-      const hint = didYouMean(
-        name,
-        bindings.flatMap(({ names }) => names),
-      );
-      throw new SchedulingError('ERR_BEAN_NOT_FOUND', `There is no bean named ${quote(name)}.${hint}`);
+      // One bean under two ids is still one handler.
+      const found = new Set(await Promise.all(bindingsNamed(bindings, name).map((binding) => binding.resolve())));
+      return readHandler(theOneNamed([...found], name, missing));
     } catch (error) {
       this.context.reportFault(`${label}: ${messageOf(error)}`, error);
       return undefined;
     }
   }
 
-  async #configure(early: boolean): Promise<void> {
-    const configurer = single(await this.runtime.asyncConfigurers.all(early), AsyncConfigurer);
+  async #configure(options?: { duringStart: boolean }): Promise<void> {
+    const configurer = await this.runtime.beans(ASYNC_CONFIGURERS).single(options);
     if (configurer) await (this.#configuring ??= this.#apply(configurer));
   }
 

@@ -1,6 +1,7 @@
 import { assertLegacyDecorator, type Class, lifecycleMethodsOf, lineage } from '../../../context/index.js';
+import type { MethodKey } from '../../../runtime/index.js';
 import { SchedulingError } from '../../../support/index.js';
-import { type MethodKey, MethodMetadata } from '../method-metadata.js';
+import { MethodMetadata } from '../method-metadata.js';
 
 /** Decorates a class, or a method that returns a promise or nothing. */
 export interface AsyncDecorator {

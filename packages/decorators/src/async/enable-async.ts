@@ -1,7 +1,6 @@
 import { Bean, ConditionalOnMissingBean, Configuration, Import, Lifecycle } from '../../../context/index.js';
 import { TaskExecutor } from '../../../execution/index.js';
-import { DEFAULT_EXECUTOR, TaskRuntime } from '../runtime/task-runtime.js';
-import { createExecutor } from '../settings/create-executor.js';
+import { createExecutor, DEFAULT_EXECUTOR, TaskRuntime } from '../../../runtime/index.js';
 import { AsyncPostProcessor } from './async-post-processor.js';
 
 @Configuration({ components: [TaskRuntime, AsyncPostProcessor] })

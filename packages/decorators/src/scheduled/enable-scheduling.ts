@@ -1,6 +1,6 @@
 import { Bean, ConditionalOnMissingBean, Configuration, Import, Lifecycle } from '../../../context/index.js';
+import { DEFAULT_SCHEDULER, TaskRuntime } from '../../../runtime/index.js';
 import { PooledTaskScheduler, TaskScheduler } from '../../../scheduling/index.js';
-import { DEFAULT_SCHEDULER, TaskRuntime } from '../runtime/task-runtime.js';
 import { ScheduledPostProcessor } from './scheduled-post-processor.js';
 
 @Configuration({ components: [TaskRuntime, ScheduledPostProcessor] })

@@ -6,18 +6,20 @@ import {
   type Lifecycle,
   type ManagedBinding,
 } from '../../../context/index.js';
+import {
+  ConfigSync,
+  configureTasks,
+  type Declaration,
+  Declarations,
+  Jobs,
+  problemOf,
+  SCHEDULING_CONFIGURERS,
+} from '../../../declarations/index.js';
+import { classOf, type MethodKey, TaskRuntime, withInstance } from '../../../runtime/index.js';
 import type { TaskContext, TaskFunction } from '../../../scheduling/index.js';
 import { guard, isThenable, messageOf } from '../../../support/index.js';
-import { asyncMethodsOf } from '../async/async.js';
-import { Jobs } from '../jobs/jobs.js';
-import { classOf, labelOf, type MethodKey } from '../method-metadata.js';
-import { TaskRuntime } from '../runtime/task-runtime.js';
-import { withInstance } from '../runtime/with-instance.js';
-import { configureTasks } from './configure-tasks.js';
-import { LiveConfig } from './live-config.js';
-import { problemOf } from './method-problem.js';
+import { labelOf } from '../method-metadata.js';
 import { scheduledMethods } from './scheduled.js';
-import { type Declaration, Declarations } from './declarations.js';
 
 type Methods = Record<MethodKey, (context: TaskContext) => unknown>;
 
@@ -37,7 +39,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   readonly #context: ApplicationContext;
   readonly #runtime: TaskRuntime;
   readonly declarations: Declarations;
-  readonly #liveConfig: LiveConfig;
+  readonly #configSync: ConfigSync;
   readonly #jobs: Jobs;
   readonly #services = new Map<Class, Service>();
   /** The class behind each binding that has been seen. */
@@ -51,14 +53,15 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
     this.#context = context;
     this.#runtime = runtime;
     this.declarations = new Declarations(context, runtime);
-    this.#liveConfig = new LiveConfig(context, runtime, this.declarations);
+    this.#configSync = new ConfigSync(context, runtime, this.declarations);
     this.#jobs = new Jobs(context);
     runtime.enabled.add('Scheduled');
+    runtime.beans(SCHEDULING_CONFIGURERS);
   }
 
   override bindingAdded(binding: ManagedBinding): void {
     this.#note(binding, binding.type);
-    this.#liveConfig.bindingAdded();
+    this.#configSync.bindingAdded();
   }
 
   override postProcess(instance: object, binding: ManagedBinding): void {
@@ -66,30 +69,30 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   }
 
   override bindingRemoved(binding: ManagedBinding): void {
-    this.#liveConfig.bindingRemoved(binding);
+    this.#configSync.bindingRemoved(binding);
     const type = this.#types.get(binding);
     this.#types.delete(binding);
     if (type && this.#services.get(type)?.sources.delete(binding)) this.#reconcile(type);
   }
 
   /** Without `build`, tasks are declared from their classes, and no service is built for them. */
-  async prepare(build = true): Promise<void> {
+  async prepare({ build } = { build: true }): Promise<void> {
     this.#builds = build;
     await this.#runtime.schedulers.buildAll();
     const registered = await configureTasks(this.#context, this.#runtime, this.#jobs);
     for (const declaration of registered) this.declarations.declare(declaration);
     // Building one service can reveal another.
     while (this.#unmounted.length > 0) await this.#mount(this.#unmounted.splice(0));
-    await this.#liveConfig.declare(build);
+    await this.#configSync.declare({ build });
     this.#prepared = true;
   }
 
   start(): void {
-    this.#liveConfig.start();
+    this.#configSync.start();
   }
 
   stop(): void {
-    this.#liveConfig.stop();
+    this.#configSync.stop();
     this.#jobs.dispose();
   }
 
@@ -155,7 +158,6 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
 
   #declare(type: Class, owner: object): Declaration[] {
     const declared: Declaration[] = [];
-    const asyncMethods = asyncMethodsOf(type);
     for (const [method, all] of scheduledMethods.of(type)!) {
       const label = labelOf(type, method);
       for (const { options, parameters } of all) {
@@ -163,7 +165,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
           label,
           definition: { ...options, component: owner },
           problem: problemOf(type, owner === type ? undefined : owner, method, parameters),
-          isAsync: asyncMethods?.has(method),
+          isAsync: this.#runtime.isAsync(type, method),
           fn: this.#caller(type, owner, method),
         };
         this.declarations.declare(declaration);

@@ -1,7 +1,7 @@
 import { printable } from '../../../support/index.js';
 import type { Cluster } from '../options/policies.js';
-import { Run } from '../runs/run.js';
 import type { RunRecord } from '../runs/run-types.js';
+import { Run } from '../runs/run.js';
 import type { Task } from '../tasks/task.js';
 import { dateOf } from '../triggers/built-in-triggers.js';
 import { type Grant, Lease } from './lease.js';

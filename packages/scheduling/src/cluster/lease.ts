@@ -1,7 +1,7 @@
 import { printable } from '../../../support/index.js';
 import type { Alarm } from '../engine/due-queue.js';
-import type { Run } from '../runs/run.js';
 import type { RunRecord } from '../runs/run-types.js';
+import type { Run } from '../runs/run.js';
 import type { Task } from '../tasks/task.js';
 import { dateOf } from '../triggers/built-in-triggers.js';
 import type { StoreLink } from './store-link.js';

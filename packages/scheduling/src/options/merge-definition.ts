@@ -1,4 +1,4 @@
-import { CronExpression, type CronDialect } from '../../../cron/index.js';
+import { type CronDialect, CronExpression } from '../../../cron/index.js';
 import type { ScheduleDescription } from '../triggers/schedule.js';
 import {
   CRON_QUALIFIERS,

@@ -1,16 +1,16 @@
 import type { TaskExecutor } from '../../../execution/index.js';
 import {
-  type OptionFault,
-  type Reader,
+  collectOptions,
   internal,
   InvalidOptionsError,
-  collectOptions,
-  type ReadOptions,
+  type OptionFault,
   readBoolean,
   readChoice,
+  type Reader,
   readInteger,
   readObjectWith,
   readOptions,
+  type ReadOptions,
   readText,
   refuse,
 } from '../../../support/index.js';

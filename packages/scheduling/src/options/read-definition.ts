@@ -3,14 +3,14 @@ import {
   InvalidOptionsError,
   messageOf,
   type OptionFault,
-  type ReadOptions,
   readBoolean,
   readChoice,
+  type ReadOptions,
   readText,
 } from '../../../support/index.js';
 import { type Duration, parseDuration, TimeZone } from '../../../time/index.js';
 import { CronTrigger, DelayTrigger, PeriodicTrigger, readPeriod, readTrigger } from '../triggers/built-in-triggers.js';
-import { Dormant } from '../triggers/schedule.js';
+import { DisabledSchedule } from '../triggers/schedule.js';
 import type { Trigger } from '../triggers/trigger.js';
 import { checkCombination, taskOptionReaders } from './policies.js';
 import { readInstant } from './read-instant.js';
@@ -93,7 +93,7 @@ export function readDefinition(subject: string, raw: RawDefinition, settings: De
     const { name, component } = definition as TaskOptions;
     const options = { component, name: typeof name === 'string' && name.trim() ? name : undefined };
     const scheduler = typeof definition.scheduler === 'string' ? definition.scheduler : undefined;
-    return { trigger: new Dormant(raw), options, scheduler };
+    return { trigger: new DisabledSchedule(raw), options, scheduler };
   }
   const found: OptionFault[] = [];
   const values = collectOptions(definition, definitionReaders, found);

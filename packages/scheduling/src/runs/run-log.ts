@@ -1,6 +1,6 @@
 import { dateOf } from '../triggers/built-in-triggers.js';
-import type { Run } from './run.js';
 import type { RunOutcome, RunRecord } from './run-types.js';
+import type { Run } from './run.js';
 
 /** How many of a task's slots ended in each way. A misfire counts once, however many slots it covers. */
 export type RunCounts = Readonly<Record<RunOutcome, number>>;

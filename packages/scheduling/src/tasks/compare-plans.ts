@@ -1,6 +1,6 @@
 import { printable, SchedulingError } from '../../../support/index.js';
 import type { Policies } from '../options/policies.js';
-import { Dormant, isSameSchedule, type Schedule } from '../triggers/schedule.js';
+import { DisabledSchedule, isSameSchedule, type Schedule } from '../triggers/schedule.js';
 
 interface Plan {
   readonly timing: Schedule;
@@ -26,7 +26,7 @@ export function comparePlans(before: Plan, after: Plan, afresh: boolean, now: nu
   const [old, fresh] = [before.policies, after.policies];
   // A start date that has passed, before and after the change, moves nothing.
   const restarts = afresh || (fresh.startAt !== old.startAt && Math.max(fresh.startAt, old.startAt) > now);
-  const disables = after.timing instanceof Dormant;
+  const disables = after.timing instanceof DisabledSchedule;
   const changed = restarts || disables || !isSameSchedule(after.timing, before.timing);
   return {
     changed,

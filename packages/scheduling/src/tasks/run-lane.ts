@@ -1,6 +1,6 @@
 import { type Overlap, overlapOf, type Policies } from '../options/policies.js';
-import type { Run } from '../runs/run.js';
 import type { SkipReason } from '../runs/run-types.js';
+import type { Run } from '../runs/run.js';
 import type { Schedule } from '../triggers/schedule.js';
 import type { TaskHost } from './task-host.js';
 

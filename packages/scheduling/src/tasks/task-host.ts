@@ -10,8 +10,8 @@ import type { Clock } from '../../../time/index.js';
 import type { StoreLink } from '../cluster/store-link.js';
 import { TimerEngine } from '../engine/timer-engine.js';
 import { OverrunWatch } from '../runs/overrun-watch.js';
-import { Run } from '../runs/run.js';
 import type { ErrorHandler, TaskContext } from '../runs/run-types.js';
+import { Run } from '../runs/run.js';
 import type { TaskEvents } from './task-events.js';
 import type { TaskRegistry } from './task-registry.js';
 

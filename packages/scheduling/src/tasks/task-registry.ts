@@ -10,9 +10,9 @@ import type { TaskDefinition } from '../options/task-options.js';
 import type { ErrorHandler, TaskFunction } from '../runs/run-types.js';
 import type { TaskScheduler } from '../task-scheduler.js';
 import type { CancelOptions, ScheduledTask } from './scheduled-task.js';
-import { Task } from './task.js';
 import { type TaskEvent, type TaskEventDetails, TaskEvents } from './task-events.js';
 import { belongsTo, TaskGroup } from './task-group.js';
+import { Task } from './task.js';
 
 const hasEnded = ({ state }: ScheduledTask): boolean => state === 'completed' || state === 'cancelled';
 

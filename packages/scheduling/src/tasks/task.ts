@@ -5,11 +5,11 @@ import { type Policies, policiesOf, readTaskOptions, taskOptionReaders } from '.
 import { INITIAL_DELAYS, type RawDefinition, readDefinition, type TaskPlan } from '../options/read-definition.js';
 import type { TaskChanges } from '../options/task-options.js';
 import { Attempt } from '../runs/attempt.js';
-import { Run } from '../runs/run.js';
 import { type RunCounts, RunLog } from '../runs/run-log.js';
 import type { RunRecord, SkipReason, TaskFunction } from '../runs/run-types.js';
+import { Run } from '../runs/run.js';
 import { dateOf, scheduleOf } from '../triggers/built-in-triggers.js';
-import { Dormant, type Schedule, type ScheduleDescription } from '../triggers/schedule.js';
+import { DisabledSchedule, type Schedule, type ScheduleDescription } from '../triggers/schedule.js';
 import { clusterIsFixed, comparePlans } from './compare-plans.js';
 import { LocalPacer } from './local-pacer.js';
 import type { Pacer } from './pacer.js';
@@ -131,12 +131,14 @@ export class Task extends RunLane implements ScheduledTask {
   planChanges(changes: TaskChanges): TaskPlan {
     const { timing } = this;
     const base =
-      timing instanceof Dormant ? timing.definition : { ...attributesOf(this.schedule), ...this.policies.source };
+      timing instanceof DisabledSchedule
+        ? timing.definition
+        : { ...attributesOf(this.schedule), ...this.policies.source };
     const given = Object(changes) as RawDefinition;
     const definition = mergeDefinition(namesSchedule(given) ? { ...base, enabled: undefined } : base, given);
     const plan = readDefinition(printable(this.name), definition, this.host.registry.settings);
     const switches = Boolean(taskOptionReaders.cluster(plan.options.cluster ?? false)) !== Boolean(this.#shared);
-    if (switches && this.#enabled && !(plan.trigger instanceof Dormant)) throw clusterIsFixed(this.name);
+    if (switches && this.#enabled && !(plan.trigger instanceof DisabledSchedule)) throw clusterIsFixed(this.name);
     return plan;
   }
 
@@ -157,7 +159,7 @@ export class Task extends RunLane implements ScheduledTask {
     if (repeats && this.#status === 'completed') return;
     const revived = revives && this.#status === 'completed';
     // A disabled task has no policies, and keeps its pacer for the run that may be under way.
-    const keepsPacer = timing instanceof Dormant || Boolean(policies.cluster) === Boolean(this.#shared);
+    const keepsPacer = timing instanceof DisabledSchedule || Boolean(policies.cluster) === Boolean(this.#shared);
     if (!keepsPacer && this.#enabled) throw clusterIsFixed(this.name);
     const [outgoing, incoming] = [this.pacer, keepsPacer ? this.pacer : this.#pacerFor(policies)];
     if (revived) this.#revive();

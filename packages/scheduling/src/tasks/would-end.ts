@@ -1,5 +1,5 @@
-import type { TaskChanges } from '../options/task-options.js';
 import { readTaskOptions } from '../options/policies.js';
+import type { TaskChanges } from '../options/task-options.js';
 import { scheduleOf } from '../triggers/built-in-triggers.js';
 import type { ScheduledTask } from './scheduled-task.js';
 import { Task } from './task.js';

@@ -1,8 +1,15 @@
 import { types } from 'node:util';
 import { CronExpression, type CronOptions } from '../../../cron/index.js';
-import { readBoolean, readObjectWith, readOptions, refuse, type Reader } from '../../../support/index.js';
+import { readBoolean, type Reader, readObjectWith, readOptions, refuse } from '../../../support/index.js';
 import { type Duration, parseDuration, type TimeUnit } from '../../../time/index.js';
-import { CronSchedule, CustomSchedule, Dormant, OnceSchedule, PeriodicSchedule, type Schedule } from './schedule.js';
+import {
+  CronSchedule,
+  CustomSchedule,
+  DisabledSchedule,
+  OnceSchedule,
+  PeriodicSchedule,
+  type Schedule,
+} from './schedule.js';
 import type { Trigger, TriggerContext } from './trigger.js';
 
 const cronSchedules = new WeakMap<CronExpression, CronSchedule>();
@@ -90,7 +97,7 @@ export const readTrigger: Reader<Trigger> = readObjectWith<Trigger>('nextExecuti
 
 /** The engine's form of a trigger. A subclass that overrides `nextExecution` counts as the user's own. */
 export function scheduleOf(trigger: Trigger | Date): Schedule {
-  if (trigger instanceof Dormant) return trigger;
+  if (trigger instanceof DisabledSchedule) return trigger;
   if (isPlain(trigger, CronTrigger)) {
     let schedule = cronSchedules.get(trigger.expression);
     if (!schedule) cronSchedules.set(trigger.expression, (schedule = new CronSchedule(trigger.expression)));

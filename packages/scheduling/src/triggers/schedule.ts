@@ -163,7 +163,7 @@ export class CustomSchedule implements Schedule {
 }
 
 /** A disabled task's trigger and schedule. It keeps the definition unread, for when the task is enabled. */
-export class Dormant implements Schedule, Trigger {
+export class DisabledSchedule implements Schedule, Trigger {
   readonly kind = 'none';
   readonly onWall = false;
   readonly chained = true;

@@ -1,0 +1,241 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { clearInterval, setInterval } from 'node:timers';
+import type { Job, Worker } from 'bullmq';
+import type { Runnable, TaskExecutor } from '../../execution/index.js';
+import { rebuildArguments, type RemoteCall, type RemoteMethods } from '../../remote/index.js';
+import { messageOf, printable, quote, SchedulingError } from '../../support/index.js';
+import { decodeError, encodeError, type JobData, readCall } from './job-format.js';
+import { encodeValue, withinLimit } from './job-value.js';
+import { OutcomeStore } from './outcome-store.js';
+import type { QueueLink } from './queue-link.js';
+
+const SWEEP_INTERVAL = 1000;
+const POSTPONEMENT = 2000;
+
+/** What a {@link JobRunner} needs of its executor. @internal */
+export interface JobHost {
+  readonly executor: TaskExecutor;
+  readonly methods: RemoteMethods;
+  /** Runs `body` as work that a shutdown waits for. */
+  track(name: string, body: Runnable<void>): Promise<void>;
+  /** An attempt has ended. */
+  ended(id: string): void;
+}
+
+/** One attempt in this process. */
+export interface RunningJob {
+  readonly controller: AbortController;
+  /** The arguments whose `cancel()` was called. */
+  readonly cancelled: number[];
+  /** Whether the body has a signal, through which its caller can abort it. */
+  abortable: boolean;
+  /** How many jobs it awaits. */
+  awaits: number;
+}
+
+/** Takes jobs from the queue and runs them in this container. Creating it starts it. @internal */
+export class JobRunner {
+  readonly #link: QueueLink;
+  readonly #host: JobHost;
+  readonly #store: OutcomeStore;
+  readonly #worker: Worker<JobData, void>;
+  readonly #running = new Map<string, RunningJob>();
+  readonly #current = new AsyncLocalStorage<RunningJob>();
+  /** The jobs that reached the processor. BullMQ fails others by itself, such as one that has stalled too often. */
+  readonly #processed = new WeakSet<object>();
+  readonly #timer: NodeJS.Timeout;
+  #postponementTold = false;
+  #sweeping = false;
+  #stopped = false;
+
+  constructor(link: QueueLink, host: JobHost) {
+    this.#link = link;
+    this.#host = host;
+    this.#store = new OutcomeStore(link);
+    const { concurrency, lockDuration, maxStalledCount } = link.settings;
+    this.#worker = new link.peers.bullmq.Worker<JobData, void>(link.name, (job, token) => this.#process(job, token!), {
+      ...link.shared,
+      concurrency,
+      lockDuration,
+      stalledInterval: lockDuration,
+      maxStalledCount,
+      runRetryDelay: 1000,
+    });
+    this.#worker.on('error', link.complain);
+    this.#worker.on('failed', (job, error) => {
+      if (job && !this.#processed.has(job)) this.#recordFailure(job, error).catch(link.complain);
+    });
+    this.#worker.on('lockRenewalFailed', (ids) => {
+      for (const id of ids) this.#abort(id, 'This worker has lost the job, which another may be running.');
+    });
+    this.#timer = setInterval(() => void this.#sweep(), SWEEP_INTERVAL);
+  }
+
+  /** The job whose body is calling. */
+  get current(): RunningJob | undefined {
+    return this.#current.getStore();
+  }
+
+  runs(id: string): boolean {
+    return this.#running.has(id);
+  }
+
+  /** A job that awaits others gives up its slot meanwhile, or a full worker would wait for itself. */
+  lend(job: RunningJob, change: 1 | -1): void {
+    job.awaits += change;
+    if (this.#stopped || job.awaits !== (change > 0 ? 1 : 0)) return;
+    this.#worker.concurrency += change;
+    if (change < 0) return;
+    // A full worker looks at its limit again only when a job ends, or when it resumes.
+    this.#worker
+      .pause(true)
+      .then(() => (this.#stopped ? undefined : this.#worker.resume()))
+      .catch(this.#link.complain);
+  }
+
+  /** Takes no more jobs. The locks of those that run are still renewed. */
+  stop(): void {
+    this.#stopped = true;
+    this.#worker.pause(true).catch(this.#link.complain);
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#timer);
+    await this.#link.briefly(this.#worker.close(true));
+    this.#current.disable();
+  }
+
+  async #process(job: Job<JobData>, token: string): Promise<void> {
+    this.#processed.add(job);
+    // It was being fetched when the worker stopped.
+    if (this.#stopped) return this.#putBack(job, token);
+    const id = job.id!;
+    const running: RunningJob = { controller: new AbortController(), cancelled: [], abortable: false, awaits: 0 };
+    this.#running.set(id, running);
+    try {
+      await this.#host.track(String(job.name), async (shutdown) => {
+        const abort = (): void => running.controller.abort(shutdown.reason);
+        shutdown.addEventListener('abort', abort);
+        try {
+          await this.#attempt(job, token, running, shutdown);
+        } finally {
+          shutdown.removeEventListener('abort', abort);
+        }
+      });
+    } finally {
+      if (this.#running.get(id) === running) this.#running.delete(id);
+      this.#host.ended(id);
+    }
+  }
+
+  async #attempt(job: Job<JobData>, token: string, running: RunningJob, shutdown: AbortSignal): Promise<void> {
+    if (await this.#store.succeeded(job.id!)) return;
+    const { controller, cancelled } = running;
+    const fail = async (error: unknown, final: boolean): Promise<never> => {
+      final ||= job.attemptsMade + 1 >= (job.opts.attempts ?? 1);
+      if (final) await this.#recordFailure(job, error, token, cancelled);
+      // BullMQ reads meaning into the names of errors, and cannot take what is no error.
+      const failure = new (final ? this.#link.peers.bullmq.UnrecoverableError : Error)(messageOf(error));
+      throw Object.assign(failure, { stack: (error as Error | undefined)?.stack });
+    };
+
+    let call: RemoteCall;
+    let body: (args: readonly unknown[]) => unknown;
+    try {
+      call = readCall(job.name, job.data);
+      body = await this.#host.methods.resolve(call, this.#host.executor);
+    } catch (error) {
+      const unknown = hasCode(error, 'ERR_REMOTE_METHOD_NOT_FOUND', 'ERR_NEWER_JOB');
+      if (unknown) await this.#postpone(job, token);
+      return fail(error, unknown || hasCode(error, 'ERR_INVALID_JOB', 'ERR_AMBIGUOUS_BEAN'));
+    }
+
+    const args = rebuildArguments(call, (index) => {
+      running.abortable = true;
+      return { signal: controller.signal, cancel: () => void (cancelled.includes(index) || cancelled.push(index)) };
+    });
+    let result: unknown;
+    try {
+      await this.#relayAbort(job.id!, running);
+      controller.signal.throwIfAborted();
+      result = await this.#current.run(running, body, args);
+    } catch (error) {
+      // A shutdown is not the job's fault, and costs it no attempt.
+      if (shutdown.aborted || (this.#stopped && hasCode(error, 'ERR_JOB_DETACHED'))) return this.#putBack(job, token);
+      const aborted = running.abortable && (await this.#store.aborted(job.id!));
+      return fail(error, aborted || (error as Error | undefined)?.name === 'UnrecoverableError');
+    }
+
+    const subject = `The result of ${call.name}`;
+    let value: unknown;
+    try {
+      value = withinLimit(encodeValue(result, subject), subject);
+    } catch (error) {
+      return fail(error, true);
+    }
+    // The body has had its effects: an outcome that Redis refuses must not make it run again.
+    await this.#store.record(job, { value, cancelled }).catch(this.#link.complain);
+  }
+
+  async #putBack(job: Job<JobData>, token: string): Promise<never> {
+    await job.moveToWait(token);
+    throw new this.#link.peers.bullmq.WaitingError();
+  }
+
+  /** In a rolling deploy a newer worker may have the method. Returns only when the job has waited long enough. */
+  async #postpone(job: Job<JobData>, token: string): Promise<void> {
+    const { settings, environment, peers } = this.#link;
+    const waited = Math.max(0, Number(job.data.postponed) || 0);
+    const delay = Math.min(POSTPONEMENT, settings.unknownMethodTimeout - waited);
+    if (delay <= 0) return;
+    if (!this.#postponementTold) {
+      environment.logger.warn(
+        `${printable(environment.name)} cannot run the job ${quote(job.name)} here, and leaves such jobs for a newer worker.`,
+      );
+    }
+    this.#postponementTold = true;
+    await job.updateData({ ...job.data, postponed: waited + delay });
+    await job.moveToDelayed(Date.now() + delay, token);
+    throw new peers.bullmq.DelayedError();
+  }
+
+  async #recordFailure(job: Job<JobData>, error: unknown, token?: string, cancelled?: number[]): Promise<void> {
+    await this.#store.record(job, { error: encodeError(error), cancelled }, token);
+    await this.#reportUnclaimed();
+  }
+
+  async #reportUnclaimed(): Promise<void> {
+    for (const { name, data, error } of await this.#store.takeUnclaimed()) {
+      this.#host.methods.reportUncaught(decodeError(error), String(name), argumentsOf(name, data));
+    }
+  }
+
+  async #sweep(): Promise<void> {
+    if (this.#sweeping) return;
+    this.#sweeping = true;
+    const aborts = [...this.#running].map(([id, running]) => this.#relayAbort(id, running));
+    await Promise.all([...aborts, this.#stopped || this.#reportUnclaimed()]).catch(this.#link.complain);
+    this.#sweeping = false;
+  }
+
+  async #relayAbort(id: string, { abortable }: RunningJob): Promise<void> {
+    if (abortable && (await this.#store.aborted(id))) this.#abort(id, 'The caller has aborted the job.');
+  }
+
+  #abort(id: string, why: string): void {
+    this.#running.get(id)?.controller.abort(new SchedulingError('ERR_TASK_ABORTED', why));
+  }
+}
+
+function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof SchedulingError && codes.includes(error.code);
+}
+
+/** The arguments of a job that has ended, if it has any that can be read. */
+function argumentsOf(name: string, data: unknown): unknown[] {
+  try {
+    return rebuildArguments(readCall(name, data), () => ({ signal: AbortSignal.abort(), cancel: () => {} }));
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,145 @@
+import { randomUUID } from 'node:crypto';
+import { clearInterval, setInterval } from 'node:timers';
+import type { LiveArgument } from '../../remote/index.js';
+import { printable, SchedulingError } from '../../support/index.js';
+import { decodeError, type Outcome } from './job-format.js';
+import { decodeValue } from './job-value.js';
+import { type JobState, OutcomeStore } from './outcome-store.js';
+import type { QueueLink } from './queue-link.js';
+
+const POLL_INTERVAL = 1000;
+const BATCH = 500;
+
+/** A caller who awaits a job. */
+export interface Caller {
+  readonly id: string;
+  readonly name: string;
+  readonly live: readonly (LiveArgument | undefined)[];
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+interface Entry {
+  readonly caller: Caller;
+  readonly forget: () => void;
+  goneSince?: number | undefined;
+}
+
+/** Brings outcomes to the callers of this process. A message makes that quick; polling makes it certain. @internal */
+export class WaitingCallers {
+  /** Names this process in its jobs. */
+  readonly node = randomUUID();
+  readonly #link: QueueLink;
+  readonly #store: OutcomeStore;
+  readonly #entries = new Map<string, Entry>();
+  #timer: NodeJS.Timeout | undefined;
+  #polling = false;
+  #leaving = false;
+  #closed = false;
+
+  constructor(link: QueueLink) {
+    this.#link = link;
+    this.#store = new OutcomeStore(link);
+  }
+
+  add(caller: Caller): void {
+    if (this.#closed) return caller.reject(detached(caller));
+    const { id } = caller;
+    const signals = caller.live.flatMap((argument) => argument?.signal ?? []);
+    const abort = (): void => {
+      forget();
+      // The end of a grace period aborts signals too, and must not cancel a durable job.
+      if (this.#leaving) return caller.reject(detached(caller));
+      this.#store.abort(id).catch(this.#link.complain);
+      caller.reject(signals.find(({ aborted }) => aborted)!.reason);
+    };
+    const forget = (): void => {
+      this.#entries.delete(id);
+      for (const signal of signals) signal.removeEventListener('abort', abort);
+    };
+    if (signals.some(({ aborted }) => aborted)) return abort();
+    for (const signal of signals) signal.addEventListener('abort', abort);
+    this.#entries.set(id, { caller, forget });
+    this.#listen();
+    this.#check([id]).catch(this.#link.complain);
+  }
+
+  /** On closing: gives the callers of `ids` their outcome if there is one, or tells them that the job goes on without. */
+  async release(ids: readonly string[]): Promise<void> {
+    this.#leaving = true;
+    await this.#link.briefly(this.#check(ids));
+    for (const id of ids) {
+      const entry = this.#entries.get(id);
+      entry?.forget();
+      entry?.caller.reject(detached(entry.caller));
+    }
+  }
+
+  get ids(): string[] {
+    return [...this.#entries.keys()];
+  }
+
+  close(): Promise<void> {
+    this.#closed = true;
+    clearInterval(this.#timer);
+    return this.release(this.ids);
+  }
+
+  #listen(): void {
+    if (this.#timer) return;
+    const { complain } = this.#link;
+    this.#timer = setInterval(() => void this.#poll(), POLL_INTERVAL);
+    const subscriber = this.#link.connect();
+    subscriber.on('message', (_, id: string) => void this.#check([id]).catch(complain));
+    subscriber.subscribe(this.#store.channel(this.node)).then(() => this.#poll(), complain);
+  }
+
+  async #poll(): Promise<void> {
+    if (this.#polling) return;
+    this.#polling = true;
+    await this.#check(this.ids).catch(this.#link.complain);
+    this.#polling = false;
+  }
+
+  async #check(ids: readonly string[]): Promise<void> {
+    for (let from = 0; from < ids.length; from += BATCH) {
+      const batch = ids.slice(from, from + BATCH).filter((id) => this.#entries.has(id));
+      if (batch.length === 0) continue;
+      for (const [at, state] of (await this.#store.read(batch)).entries()) {
+        const entry = this.#entries.get(batch[at]!);
+        if (entry) this.#settle(entry, state);
+      }
+    }
+  }
+
+  #settle(entry: Entry, [state, text]: JobState): void {
+    const { caller } = entry;
+    entry.goneSince = state === 'gone' ? (entry.goneSince ?? performance.now()) : undefined;
+    if (state === 'pending') return;
+    // The outcome of a job that BullMQ itself fails is stored a moment after.
+    if (entry.goneSince !== undefined && performance.now() - entry.goneSince < POLL_INTERVAL) return;
+    entry.forget();
+    if (state === 'gone') return caller.reject(lost(caller, text));
+    try {
+      const outcome = JSON.parse(text) as Outcome;
+      for (const index of outcome.cancelled ?? []) caller.live[index]?.cancel?.();
+      if (!('error' in outcome)) return caller.resolve(decodeValue(outcome.value));
+      caller.reject(decodeError(outcome.error));
+      this.#store.claim(caller.id).catch(this.#link.complain);
+    } catch (error) {
+      caller.reject(error);
+    }
+  }
+}
+
+function detached({ id, name }: Caller): SchedulingError {
+  return new SchedulingError(
+    'ERR_JOB_DETACHED',
+    `The application is closing, and no longer waits for ${printable(name)}. Its job ${id} stays queued until a worker has run it: do not call it again.`,
+  );
+}
+
+function lost({ id, name }: Caller, reason: string): SchedulingError {
+  const why = reason || 'it was removed, Redis lost its data, or it ended longer ago than keepResults';
+  return new SchedulingError('ERR_JOB_LOST', printable(`The job ${id} of ${name} has left no result: ${why}.`));
+}

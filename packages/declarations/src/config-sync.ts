@@ -1,0 +1,187 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Config, ConfigError } from '../../config/index.js';
+import type { ApplicationContext, ManagedBinding } from '../../context/index.js';
+import type { TaskRuntime } from '../../runtime/index.js';
+import { clusterIsFixed, definitionReaders, DisabledSchedule, ManagedTaskScheduler } from '../../scheduling/index.js';
+import { idOf, readLiveSettings } from '../../settings/index.js';
+import { didYouMean, guard, messageOf, printable, quote } from '../../support/index.js';
+import { type ConfigTask, readConfigTask } from './config-tasks.js';
+import { DeclarationReader, type Report } from './declaration-reader.js';
+import type { Declaration, Declarations, Declared } from './declarations.js';
+
+type Step = () => void;
+
+/** Keeps the tasks in step with the config: those it declares, and on a reload all that it has a say in. */
+export class ConfigSync {
+  #leave: (() => void) | undefined;
+  /** Config tasks whose service was unbound, and may be bound again. */
+  readonly #orphans = new Set<string>();
+
+  constructor(
+    private readonly context: ApplicationContext,
+    private readonly runtime: TaskRuntime,
+    private readonly declarations: Declarations,
+  ) {}
+
+  async declare(options: { build: boolean }): Promise<void> {
+    for (const task of await this.#read(this.declarations.reader, options)) this.declarations.declare(task);
+    this.#warnOfIdleOverrides();
+  }
+
+  start(): void {
+    this.#leave = this.context.config.joinReload((candidate) => this.#prepare(candidate));
+  }
+
+  stop(): void {
+    this.#leave?.();
+  }
+
+  bindingRemoved(binding: ManagedBinding): void {
+    if (this.declarations.reader.sections.size === 0) return;
+    for (const { declaration, task } of this.declarations.list()) {
+      if ((declaration as ConfigTask).binding !== binding) continue;
+      this.declarations.withdraw(declaration);
+      this.#orphans.add(task.name);
+    }
+  }
+
+  bindingAdded(): void {
+    if (this.#orphans.size === 0) return;
+    guard(this.context.logger, 'Scheduling the tasks from config again', async () => {
+      for (const task of await this.#read(this.declarations.reader)) {
+        if (task.binding && this.#orphans.delete(task.section.name)) this.declarations.declare(task);
+      }
+    });
+  }
+
+  async #read({ config, sections }: DeclarationReader, { build } = { build: true }): Promise<ConfigTask[]> {
+    const { context, runtime } = this;
+    const tasks: ConfigTask[] = [];
+    for (const section of sections.values()) {
+      if (section.declares) tasks.push(await readConfigTask(section, { context, runtime, config, build }));
+    }
+    return tasks;
+  }
+
+  /** Validates every task against `candidate`, and changes nothing until the returned function is called. */
+  async #prepare(candidate: Config): Promise<Step> {
+    const faults: string[] = [];
+    const report: Report = (message) => void faults.push(message);
+    const reader = new DeclarationReader(candidate, readLiveSettings(candidate), report);
+    const configTasks = new Map<string, ConfigTask>();
+    for (const task of await this.#read(reader)) {
+      if (task.binding || !this.#orphans.has(task.section.name)) configTasks.set(idOf(task.section.name), task);
+    }
+    const steps: Step[] = [];
+    const vacated = new Set<string>();
+    for (const declared of this.declarations.list()) {
+      const { declaration, task } = declared;
+      const next = declaration.section ? configTasks.get(idOf(task.name)) : declaration;
+      if (declaration.section) configTasks.delete(idOf(task.name));
+      if (!next || reader.disables(next, task.name)) vacated.add(task.name);
+      const clash = next && !vacated.has(task.name) && reader.clashOf(next, task.name);
+      if (clash) report(clash);
+      if (next) steps.push(...this.#update(declared, next, reader, report));
+      else steps.push(() => this.declarations.withdraw(declaration));
+    }
+    const added = [...configTasks.values()].map((task): [Declaration, string] => [task, task.section.name]);
+    for (const [declaration, name] of this.declarations.unlisted) {
+      if (declaration.section) steps.push(() => this.declarations.withdraw(declaration));
+      else if (!reader.disables(declaration, name)) added.push([declaration, name]);
+    }
+    for (const [declaration, name] of added) steps.push(this.#add(name, declaration, reader, vacated, report));
+    if (faults.length > 0) throw new ConfigError('ERR_CONFIG_REJECTED', faults.join('\n    '));
+    return () => this.#commit(reader, steps);
+  }
+
+  #commit({ switches }: DeclarationReader, steps: readonly Step[]): void {
+    if (this.runtime.stopped) return;
+    const { tasks } = this.runtime;
+    const { config, logger } = this.context;
+    const toggled = tasks.settings.enabled !== switches.enabled;
+    const declared = new Set(this.declarations.list().map(({ task }) => task));
+    const inCode = toggled ? tasks.list().filter((task) => !declared.has(task)) : [];
+    tasks.settings = { ...tasks.settings, ...switches };
+    this.declarations.reader = new DeclarationReader(config, switches, this.context.reportFault.bind(this.context));
+    // An empty change has a task read again, under the new switch.
+    for (const step of [...steps, ...inCode.map((task) => () => task.reschedule({}))])
+      guard(logger, 'Reloading a task', step);
+    this.#warnOfIdleOverrides();
+  }
+
+  #update(declared: Declared, next: Declaration, reader: DeclarationReader, report: Report): Step[] {
+    const { declaration, task } = declared;
+    const before = this.declarations.reader.resolved(declaration, task.name);
+    const after = reader.resolved(next, task.name);
+    const replace = (): void => this.declarations.replace(declared, next);
+    if (task.state === 'cancelled' || isDeepStrictEqual(before, after)) return next === declaration ? [] : [replace];
+    const plan = this.#validate(task.name, next, reader, report);
+    if (!plan) return [];
+    const stays = task.state !== 'disabled' && !(plan.trigger instanceof DisabledSchedule);
+    if (stays && reader.isClustered(after) !== reader.isClustered(before)) report(clusterIsFixed(task.name).message);
+    const apply = (): void => {
+      const { logger } = this.context;
+      replace();
+      if (task.state === 'cancelled') return;
+      this.runtime.tasks.replan(task, plan, reader.definitionOf(next, task.name));
+      logger.info(`${printable(task.name)} was rescheduled from the config.`);
+      for (const option of ['name', 'scheduler'].filter((fixed) => before[fixed] !== after[fixed])) {
+        logger.warn(`${printable(task.name)} keeps its ${option} until the application is restarted.`);
+      }
+    };
+    return [apply];
+  }
+
+  #add(
+    name: string,
+    declaration: Declaration,
+    reader: DeclarationReader,
+    vacated: ReadonlySet<string>,
+    report: Report,
+  ): Step {
+    this.#validate(name, declaration, reader, report);
+    const holder = vacated.has(name) ? undefined : this.runtime.tasks.find(name);
+    const held = holder && holder.state !== 'cancelled' && holder.state !== 'disabled';
+    const taken = held && `${declaration.label}: another task is named ${quote(name)}. Rename one.`;
+    const clash = !reader.disables(declaration, name) && (taken || reader.clashOf(declaration, name));
+    if (clash) report(clash);
+    return () => {
+      this.#orphans.delete(name);
+      this.declarations.declare(declaration);
+    };
+  }
+
+  #validate(
+    name: string,
+    declaration: Declaration,
+    reader: DeclarationReader,
+    report: Report,
+  ): ReturnType<DeclarationReader['plan']> {
+    const plan = reader.plan(declaration, name);
+    if (plan?.trigger instanceof DisabledSchedule) return plan;
+    if (declaration.problem) report(`${declaration.label}: ${declaration.problem}`);
+    try {
+      const scheduler = plan && this.runtime.tasks.schedulerFor(plan.scheduler);
+      const clustered = definitionReaders.cluster(plan?.options.cluster ?? false);
+      if (clustered && scheduler instanceof ManagedTaskScheduler) scheduler.checkStore(name);
+    } catch (error) {
+      report(`${declaration.label}: ${messageOf(error)}`);
+    }
+    return plan;
+  }
+
+  // No fault, because the task may belong to a service that is bound later, or only under another profile.
+  #warnOfIdleOverrides(): void {
+    const overrides = [...this.declarations.reader.sections].filter(([, section]) => !section.declares);
+    if (overrides.length === 0) return;
+    const names = this.declarations.names();
+    const known = new Set(names.map(idOf));
+    for (const [id, { name, origin }] of overrides) {
+      if (known.has(id)) continue;
+      const hint = didYouMean(name, names) || ' To declare one, add ref and method.';
+      this.context.logger.warn(
+        `The config (${origin}) overrides ${quote(name)}, but no declared task has that name.${hint}`,
+      );
+    }
+  }
+}

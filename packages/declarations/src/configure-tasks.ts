@@ -1,0 +1,36 @@
+import type { ApplicationContext } from '../../context/index.js';
+import type { TaskRuntime } from '../../runtime/index.js';
+import { messageOf } from '../../support/index.js';
+import type { Declaration } from './declarations.js';
+import type { Jobs } from './jobs.js';
+import { ScheduledTaskRegistrar } from './scheduled-task-registrar.js';
+import { SCHEDULING_CONFIGURERS } from './scheduling-configurer.js';
+
+/** Calls every configurer in order. Their tasks are declared afterwards, because the last may still set the scheduler. */
+export async function configureTasks(
+  context: ApplicationContext,
+  runtime: TaskRuntime,
+  jobs: Jobs,
+): Promise<Declaration[]> {
+  const declared: Declaration[] = [];
+  const fail = (what: string, error: unknown): void => context.reportFault(`${what}: ${messageOf(error)}`, error);
+  const configurers = await runtime
+    .beans(SCHEDULING_CONFIGURERS)
+    .all()
+    .catch((error: unknown) => fail('A SchedulingConfigurer could not be built', error));
+  for (const configurer of configurers ?? []) {
+    const { name } = configurer.constructor;
+    const registrar = new ScheduledTaskRegistrar(configurer, {
+      setScheduler: (scheduler) => runtime.pools.add((runtime.schedulers.configured = scheduler), 'taskScheduler'),
+      addTask: (declaration) => declared.push(declaration),
+      addJob: (detail) => declared.push(...jobs.read(detail, `${name}.configureTasks`)),
+    });
+    try {
+      await configurer.configureTasks(registrar);
+    } catch (error) {
+      fail(`${name}.configureTasks failed`, error);
+    }
+    registrar.seal();
+  }
+  return declared;
+}

@@ -1,0 +1,156 @@
+import type { ServiceIdentifier } from 'inversify';
+import { type ApplicationContext, isIdentifier, type ManagedBinding, nameOf } from '../../context/index.js';
+import { PooledTaskExecutor } from '../../execution/index.js';
+import { onlyBinding, withInstance } from '../../runtime/index.js';
+import type { TaskFunction } from '../../scheduling/index.js';
+import {
+  collectOptions,
+  isThenable,
+  messageOf,
+  type OptionFault,
+  printable,
+  quote,
+  readBoolean,
+  readText,
+  refuse,
+  SchedulingError,
+} from '../../support/index.js';
+import type { Declaration } from './declarations.js';
+import type { JobData } from './job.js';
+
+type Fields = Record<string, unknown>;
+
+const isRecord = (input: unknown): input is Fields => Object.prototype.toString.call(input) === '[object Object]';
+const jobNameOf = (id: ServiceIdentifier): string => nameOf(id) || (typeof id === 'symbol' ? 'job' : '');
+
+const readers = {
+  job: (input: unknown): ServiceIdentifier =>
+    isIdentifier(input) ? (input as ServiceIdentifier) : refuse('a class, or another service identifier', input),
+  method: readText,
+  arguments: (input: unknown): unknown[] => (Array.isArray(input) ? [...input] : refuse('an array', input)),
+  name: readText,
+  triggers: (input: unknown): Fields[] =>
+    Array.isArray(input) && input.length > 0 && input.every(isRecord)
+      ? input
+      : refuse("one or more schedules, as in [{ cron: '0 0 6 * * *' }]", input),
+};
+
+/** Turns each job into one declaration for each of its triggers. */
+export class Jobs {
+  readonly #names = new Set<string>();
+  readonly #gates: PooledTaskExecutor[] = [];
+
+  constructor(private readonly context: ApplicationContext) {}
+
+  /** Reports what is wrong with the job itself. The faults of its triggers show when they are declared. */
+  read(detail: unknown, origin: string): Declaration[] {
+    const { job = null, triggers = null, method, arguments: args, name, ...rest } = isRecord(detail) ? detail : {};
+    const { data, concurrent = false, ...policies } = rest as Fields;
+    const faults: OptionFault[] = [];
+    const own = collectOptions({ job, triggers, method, arguments: args, name }, readers, faults);
+    const jobName = own.name ?? (own.job && jobNameOf(own.job) + (own.method ? `.${own.method}` : ''));
+    for (const { option, message } of faults) {
+      this.context.reportFault(
+        `${jobName ? `Job ${printable(jobName)}` : `A job of ${origin}`}, ${option}: ${message}`,
+      );
+    }
+    if (!own.job || !own.triggers || !jobName) return [];
+    if (this.#names.has(jobName)) {
+      this.context.reportFault(`Two jobs are named ${quote(jobName)}. Rename one, or give one job all the triggers.`);
+      return [];
+    }
+    this.#names.add(jobName);
+
+    const id = own.job;
+    const gate = this.#gate(jobName);
+    return own.triggers.map(({ data: triggerData, name: triggerName, ...schedule }) => {
+      // As the declaration's problem, so that a disabled trigger is not validated.
+      const problems: string[] = [];
+      const attempt = <Value>(option: string, read: () => Value): Value | undefined => {
+        try {
+          return read();
+        } catch (error) {
+          return void problems.push(`${option}: ${messageOf(error)}`);
+        }
+      };
+      attempt('job', () => this.#check(id, own.method ?? 'execute'));
+      const merged = attempt('data', () => this.#merge(data, triggerData));
+      const overlaps = attempt('concurrent', () => readBoolean(this.#resolve(concurrent)));
+      const named = typeof triggerName === 'string' && triggerName.trim() ? `${jobName}.${triggerName.trim()}` : '';
+      const definition = {
+        component: typeof id === 'function' ? id : undefined,
+        ...policies,
+        ...Object.fromEntries(Object.entries(schedule).filter(([, value]) => value !== undefined)),
+        name: named || triggerName,
+        ...(overlaps ? {} : { gate }),
+      };
+      const fn: TaskFunction = (context) =>
+        this.#call(
+          id,
+          own.method ?? 'execute',
+          own.arguments ?? [Object.assign(context, { jobName, data: { ...merged } })],
+        );
+      return { label: named || jobName, definition, fn, problem: problems.join(' ') || undefined };
+    });
+  }
+
+  /** No run is left. */
+  dispose(): void {
+    for (const gate of this.#gates) gate.dispose();
+  }
+
+  // Its runs are drained and decorated by their schedulers, so it is not one of the application's executors.
+  #gate(jobName: string): PooledTaskExecutor {
+    const { clock, logger } = this.context;
+    const gate = new PooledTaskExecutor({
+      name: `Job ${jobName}`,
+      coreSize: 1,
+      queueCapacity: Infinity,
+      clock,
+      logger,
+    });
+    this.#gates.push(gate);
+    return gate;
+  }
+
+  #resolve(value: unknown): unknown {
+    return typeof value === 'string' ? this.context.config.resolve(value) : value;
+  }
+
+  #merge(...layers: unknown[]): JobData {
+    const entries = layers.flatMap((layer = {}) =>
+      Object.entries(isRecord(layer) ? layer : refuse('an object', layer)),
+    );
+    return Object.fromEntries([...new Map(entries)].map(([key, value]) => [key, this.#resolve(value)]));
+  }
+
+  #binding(id: ServiceIdentifier): ManagedBinding {
+    const binding = onlyBinding(this.context, id);
+    if (binding) return binding;
+    const message = `${printable(jobNameOf(id))} is not bound. List it in components, or bind it.`;
+    throw new SchedulingError('ERR_BEAN_NOT_FOUND', message);
+  }
+
+  // A method may be an instance's field, which only an instance shows.
+  #check(id: ServiceIdentifier, method: string): void {
+    const binding = this.#binding(id);
+    if (method in ((binding.type?.prototype as object | undefined) ?? {})) return;
+    const instance = binding.resolve();
+    // One that is built asynchronously is checked by its first run.
+    if (isThenable(instance)) instance.then(undefined, () => {});
+    else bodyOf(instance, id, method);
+  }
+
+  #call(id: ServiceIdentifier, method: string, args: readonly unknown[]): unknown {
+    return withInstance(this.#binding(id), (instance) => bodyOf(instance, id, method).call(instance, ...args));
+  }
+}
+
+function bodyOf(instance: unknown, id: ServiceIdentifier, method: string): (...args: unknown[]) => unknown {
+  const body = (instance as Fields | undefined)?.[method];
+  if (typeof body === 'function') return body as (...args: unknown[]) => unknown;
+  throw new SchedulingError(
+    'ERR_INVALID_BEAN',
+    `${printable(jobNameOf(id))} has no method ${quote(method)}. Add it, or name another with the option method.`,
+  );
+}

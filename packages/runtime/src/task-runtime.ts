@@ -1,0 +1,136 @@
+import { inject } from 'inversify';
+import {
+  ApplicationContext,
+  BeanPostProcessor,
+  type Class,
+  type Lifecycle,
+  type ManagedBinding,
+} from '../../context/index.js';
+import { onExecutorThread, TaskDecorator, TaskExecutor } from '../../execution/index.js';
+import { ErrorHandler, TaskRegistry, TaskScheduler } from '../../scheduling/index.js';
+import { type BeanChoice, guardSettings, readSettings, type Settings } from '../../settings/index.js';
+import { messageOf } from '../../support/index.js';
+import { type BeanKind, Beans } from './beans.js';
+import { storeFinder } from './find-store.js';
+import type { MethodKey } from './instances.js';
+import { PoolSelector } from './pool-selector.js';
+import { isPool, Pools } from './pools.js';
+
+export const DEFAULT_SCHEDULER = 'applicationTaskScheduler';
+export const DEFAULT_EXECUTOR = 'applicationTaskExecutor';
+export const TASK_DECORATORS: BeanKind<TaskDecorator> = { base: TaskDecorator, method: 'decorate' };
+
+/** What scheduling and `@Async` share in one application. Tasks start after all else, and stop before it. */
+export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
+  override readonly order = Number.MIN_SAFE_INTEGER;
+  readonly phase = Number.MAX_SAFE_INTEGER;
+  readonly settings: Settings;
+  readonly tasks: TaskRegistry;
+  readonly pools: Pools;
+  readonly schedulers: PoolSelector<TaskScheduler>;
+  readonly executors: PoolSelector<TaskExecutor>;
+  /** The decorators whose post-processor is there. */
+  readonly enabled = new Set<'Scheduled' | 'Async'>();
+  /** Whether the calls of a method go to an executor. Set by the post-processor of `@Async`. */
+  isAsync: (type: Class | undefined, method: MethodKey) => boolean = () => false;
+  readonly #context: ApplicationContext;
+  readonly #beans = new Map<object, Pick<Beans<object>, 'note'>>();
+  #leaveReloads: (() => void) | undefined;
+
+  constructor(@inject(ApplicationContext) context: ApplicationContext) {
+    super();
+    this.#context = context;
+    this.beans(TASK_DECORATORS);
+    this.settings = readSettings(context.config);
+    const { report, chosen, values } = this.settings;
+    // A worker thread gets settings that have passed, but without their sources: its variables would be faults.
+    if (!onExecutorThread()) {
+      for (const { message, cause } of report.faults) context.reportFault(message, cause);
+      for (const warning of report.warnings) context.logger.warn(warning);
+    }
+    this.schedulers = new PoolSelector(context, {
+      base: TaskScheduler,
+      method: 'schedule',
+      primaryName: 'taskScheduler',
+      fallbackName: DEFAULT_SCHEDULER,
+      enabledBy: '@EnableScheduling()',
+      declaredNames: [...this.settings.schedulers.keys()],
+      chosenName: chosen.scheduler?.name,
+    });
+    this.executors = new PoolSelector(context, {
+      base: TaskExecutor,
+      method: 'submit',
+      primaryName: 'taskExecutor',
+      fallbackName: DEFAULT_EXECUTOR,
+      enabledBy: '@EnableAsync()',
+      declaredNames: [...this.settings.executors.keys()],
+      chosenName: chosen.executor?.name ?? (values['task.execution.mode'] === 'force' ? DEFAULT_EXECUTOR : undefined),
+    });
+    this.tasks = new TaskRegistry(
+      () => context.logger,
+      (name) => this.schedulers.selectNow(name),
+    );
+    const { enabled, zone } = this.settings;
+    this.tasks.settings = { enabled, zone, resolve: (text) => context.config.resolve(text) };
+    this.tasks.findStore = storeFinder(context);
+    this.pools = new Pools(context, this.settings, this.tasks);
+  }
+
+  get stopped(): boolean {
+    return this.pools.stopped;
+  }
+
+  /** The services of a kind. To see behind factories, it has to be asked for before they are built. */
+  beans<Service extends object>(kind: BeanKind<Service>): Beans<Service> {
+    if (!this.#beans.has(kind)) this.#beans.set(kind, new Beans(this.#context, kind));
+    return this.#beans.get(kind) as Beans<Service>;
+  }
+
+  override bindingAdded(): void {
+    this.bindingRemoved();
+  }
+
+  override bindingRemoved(): void {
+    this.schedulers.forget();
+    this.executors.forget();
+  }
+
+  override postProcess(instance: object, binding: ManagedBinding): void {
+    if (isPool(instance)) this.pools.add(instance, binding.names[0] ?? instance.constructor.name);
+    for (const beans of this.#beans.values()) beans.note(instance, binding);
+  }
+
+  /** Gives the container's task decorators to every scheduler and executor. The options are those of {@link Beans.all}. */
+  async attachDecorators(options?: { duringStart: boolean }): Promise<void> {
+    this.pools.decorate(await this.beans(TASK_DECORATORS).all(options));
+  }
+
+  async prepare(): Promise<void> {
+    const { scheduler, executor } = this.settings.chosen;
+    if (this.enabled.has('Scheduled')) await this.#checkChoice(scheduler, this.schedulers);
+    if (this.enabled.has('Async')) await this.#checkChoice(executor, this.executors);
+    await this.attachDecorators();
+    this.tasks.errorHandler = await this.beans({ base: ErrorHandler, method: 'handleError' }).single();
+  }
+
+  start(): void {
+    if (!this.settings.enabled) this.#context.logger.info('No task is scheduled: task.scheduling.enabled is false.');
+    this.#leaveReloads = guardSettings(this.#context, this.settings, () => this.enabled.has('Scheduled'));
+    this.pools.open();
+    this.pools.consume();
+  }
+
+  stop(): Promise<void> {
+    this.#leaveReloads?.();
+    return this.pools.stopSchedulers();
+  }
+
+  async #checkChoice(choice: BeanChoice | undefined, selector: { select(name: string): unknown }): Promise<void> {
+    if (!choice || onExecutorThread()) return;
+    try {
+      await selector.select(choice.name);
+    } catch (error) {
+      this.#context.reportFault(`${choice.label}: ${messageOf(error)}`, error);
+    }
+  }
+}

@@ -1,0 +1,41 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ApplicationContext } from '../../context/index.js';
+import { InvalidOptionsError, printable } from '../../support/index.js';
+import { readSettings, type Settings } from './read-settings.js';
+import { TASKS } from './setting-table.js';
+
+/** Makes a faulty setting veto a reload, and logs the changes that need a restart. Gives the way to stop. */
+export function guardSettings(
+  { config, logger }: ApplicationContext,
+  running: Settings,
+  schedules: () => boolean,
+): () => void {
+  let latest = running;
+  return config.joinReload((candidate) => {
+    const next = readSettings(candidate);
+    const { faults, warnings } = next.report;
+    if (faults.length > 0) {
+      throw new InvalidOptionsError(
+        'Settings',
+        faults.map(({ message }) => ({ option: '', message })),
+      );
+    }
+    return () => {
+      for (const warning of warnings) if (!latest.report.warnings.includes(warning)) logger.warn(warning);
+      // Each is said once, and not when it goes back to the value in use.
+      const edited = changesOf(latest, next);
+      const pending = [...changesOf(running, next)].flatMap(([id, key]) => (edited.has(id) ? key : []));
+      if (next.declaresTasks && !latest.declaresTasks && !schedules()) pending.push(TASKS);
+      if (pending.length > 0) logger.warn(`Restart to apply the change of ${printable(pending.join(', '))}.`);
+      latest = next;
+    };
+  });
+}
+
+function changesOf({ report: before }: Settings, { report: after }: Settings): Map<string, string> {
+  const changed = [...before.found, ...after.found].filter(
+    ([id, { applies }]) =>
+      applies === 'restart' && !isDeepStrictEqual(before.found.get(id)?.value, after.found.get(id)?.value),
+  );
+  return new Map(changed.map(([id, { key }]) => [id, key]));
+}

@@ -1,0 +1,191 @@
+import { canonicalKey, type Config, type ConfigEntry } from '../../config/index.js';
+import { didYouMean, messageOf, printable, quote } from '../../support/index.js';
+import { EXECUTORS, SCHEDULERS, type Setting, SETTINGS, type Table, TASKS, type Values } from './setting-table.js';
+
+/** A setting that cannot be used. */
+export interface SettingFault {
+  readonly message: string;
+  readonly cause?: unknown;
+}
+
+/** One named scheduler or executor. */
+export interface Named<Rows extends Table> {
+  readonly name: string;
+  readonly key: string;
+  readonly values: Values<Rows>;
+}
+
+const GROUPS = [SCHEDULERS.prefix, EXECUTORS.prefix, TASKS];
+const KEYS = [...Object.keys(SETTINGS), ...GROUPS];
+/** The prefixes under which every key must be known. */
+const OWN_PREFIXES = [...new Set(KEYS.flatMap((key) => /^[^.]+\.[^.]+(?=\.)/.exec(key) ?? []))];
+
+const isVariable = ({ source }: ConfigEntry): boolean => source === 'env' || source === 'dotenv';
+const bare = (key: string): string => key.replace(/^spring[._]/i, '');
+const parentOf = (key: string): string => key.slice(0, key.lastIndexOf('.'));
+
+/** One pass over a config. It throws nothing: a value that cannot be used is a fault, and counts as not set. */
+export class SettingsReader {
+  readonly faults: SettingFault[] = [];
+  readonly warnings: string[] = [];
+  /** Each setting that is set, by canonical key. */
+  readonly found = new Map<string, { key: string; value: unknown; applies: Setting['applies'] }>();
+  readonly #claimed = new Set<ConfigEntry>();
+  readonly #origins = new Map<string, string>();
+  readonly #entries = new Map<string, ConfigEntry[]>();
+
+  constructor(private readonly config: Config) {}
+
+  /** The settings with a fixed key. */
+  fixed(): Values<typeof SETTINGS> {
+    const values: Record<string, unknown> = {};
+    for (const [key, setting] of Object.entries<Setting>(SETTINGS)) {
+      // The config drops a leading `spring.` only before the prefixes that Spring has.
+      const spellings = [key, `spring.${key}`].filter((spelling) => this.config.originOf(spelling) !== undefined);
+      for (const spelling of spellings) {
+        const wanted = canonicalKey(spelling);
+        for (const entry of this.#below(parentOf(spelling))) {
+          if (canonicalKey(entry.key) === wanted) this.#claimed.add(entry);
+        }
+      }
+      if (spellings[0]) values[key] = this.#read(key, spellings[0], setting);
+    }
+    return values;
+  }
+
+  /** The pools below `prefix`. All spellings of a name are one pool, called as a file first writes it. */
+  named<Rows extends Table>({ prefix, rows }: { prefix: string; rows: Rows }): Named<Rows>[] {
+    const options = new Map(Object.keys(rows).map((option) => [canonicalKey(option), option]));
+    const pools = new Map<string, { name: string; spelt: boolean; keys: Map<string, string> }>();
+    for (const entry of this.config.childrenOf(prefix)) {
+      const spelt = /[.[]/.test(entry.key);
+      const readings = splitsOf(entry.rest, spelt);
+      const empty = spelt && entry.rawValue === '';
+      const match = readings.find(([, rest]) => options.has(canonicalKey(rest)) || (empty && isSection(rest, rows)));
+      if (!match) {
+        const [name, meant] =
+          readings
+            .map(([name, rest]) => [name, nearest(rest.replace(/^pool\.(?!size)/, ''), Object.keys(rows))])
+            .find(([, meant]) => meant) ?? [];
+        const hint = `The settings of ${prefix}.<name> are ${Object.keys(rows).join(', ')}.`;
+        this.#unknown(entry, !isVariable(entry), meant && `${prefix}.${name}.${meant}`, hint);
+        continue;
+      }
+      const [name, rest] = match;
+      const pool = pools.get(canonicalKey(name)) ?? { name, spelt, keys: new Map<string, string>() };
+      if (spelt && !pool.spelt) Object.assign(pool, { name, spelt });
+      const option = options.get(canonicalKey(rest));
+      // The highest source comes last.
+      if (option) pool.keys.set(option, entry.key);
+      pools.set(canonicalKey(name), pool);
+    }
+    return [...pools.values()].map(({ name, keys }) => {
+      const key = `${prefix}.${name}`;
+      this.found.set(canonicalKey(key), { key, value: name, applies: 'restart' });
+      const values = [...keys].map(([option, as]) => [option, this.#read(`${key}.${option}`, as, rows[option]!)]);
+      return { name, key, values: Object.fromEntries(values) as Values<Rows> };
+    });
+  }
+
+  /** Reports the keys that nothing has read. */
+  checkRest(): void {
+    for (const entry of GROUPS.flatMap((group) => this.#below(group))) this.#claimed.add(entry);
+    for (const entry of new Set([...this.#below('task'), ...this.#below('spring.task')])) {
+      if (this.#claimed.has(entry)) continue;
+      const key = bare(entry.key);
+      if (entry.rawValue === '' && (isSection(key, SETTINGS) || GROUPS.includes(key.toLowerCase()))) continue;
+      // `task.execution-time` is the application's own key, and a platform may set TASK_EXECUTION_ROLE_ARN.
+      const prefix = OWN_PREFIXES.find((own) => key.toLowerCase().startsWith(`${own}.`));
+      const hint = `The settings there are ${KEYS.filter((known) => known.startsWith(`${prefix}.`))
+        .map((known) => known.slice(`${prefix}.`.length))
+        .join(', ')}.`;
+      const strict = prefix !== undefined && !isVariable(entry);
+      this.#unknown(entry, strict, suggest(key, strict), hint);
+    }
+  }
+
+  /** Whether a key that has been read was set. */
+  has(key: string): boolean {
+    return this.#origins.has(key);
+  }
+
+  /** A key with where it was set, to begin a message. */
+  label(key: string): string {
+    return `${printable(key)} (from ${printable(this.#origins.get(key) ?? 'the config')})`;
+  }
+
+  /** Adds a fault of a key that has been read. */
+  refuse(key: string, problem: string, cause?: unknown): void {
+    this.faults.push({ message: `${this.label(key)}: ${problem}`, cause });
+  }
+
+  #below(prefix: string): ConfigEntry[] {
+    if (!this.#entries.has(prefix)) this.#entries.set(prefix, this.config.entries(prefix));
+    return this.#entries.get(prefix)!;
+  }
+
+  #read(key: string, spelling: string, { kind, applies }: Setting): unknown {
+    this.#origins.set(key, this.config.originOf(spelling)!);
+    try {
+      const value = kind.read(this.config.get(spelling));
+      this.found.set(canonicalKey(key), { key, value, applies });
+      return value;
+    } catch (error) {
+      return this.refuse(key, messageOf(error), error);
+    }
+  }
+
+  #unknown({ key, origin }: ConfigEntry, strict: boolean, meant: string | undefined, otherwise: string): void {
+    const hint = meant ? `Did you mean ${quote(meant)}?` : otherwise;
+    const message = `${quote(key)} (from ${printable(origin)}) is not a setting. ${hint}`;
+    if (strict) this.faults.push({ message });
+    else if (meant) this.warnings.push(message);
+  }
+}
+
+/** The ways to divide text into a name and an option. A variable does not show where its name ends. */
+function splitsOf(text: string, spelt: boolean): [name: string, rest: string][] {
+  const [, bracketed, rest = ''] = /^\[([^\]]+)\]\.?(.*)$/s.exec(text) ?? [];
+  // `[0]` is an item of a list, which has no name.
+  if (bracketed !== undefined) return /^\s*\d*\s*$/.test(bracketed) ? [] : [[bracketed.trim(), rest]];
+  const divider = spelt ? '.' : '-';
+  const parts = (spelt ? text.split('.') : text.toLowerCase().split('_')).filter((part) => part.trim());
+  if (parts.length === 1) return [[parts[0]!, '']];
+  // `mail.pool.core-size` is a slip, and does not declare `mail.pool`.
+  const end = parts.findIndex((part, at) => spelt && at > 0 && /^(pool|shutdown)$/i.test(part));
+  return parts
+    .slice(1, end < 0 ? undefined : end + 1)
+    .map((_, at) => [parts.slice(0, at + 1).join(divider), parts.slice(at + 1).join(divider)]);
+}
+
+/** Whether `key` only holds others, as does a YAML section whose lines are all commented out. */
+function isSection(key: string, rows: Table): boolean {
+  return key === '' || Object.keys(rows).some((known) => known.startsWith(`${key.toLowerCase()}.`));
+}
+
+function nearest(word: string, candidates: readonly string[]): string | undefined {
+  const hint = didYouMean(canonicalKey(word), candidates.map(canonicalKey));
+  return candidates.find((candidate) => hint.includes(quote(canonicalKey(candidate))));
+}
+
+// What all keys share is left out of the comparison, or it would make any short key a near miss.
+function suggest(key: string, guess: boolean): string | undefined {
+  const [, section = '', rest = ''] = /^task[._]([^._]+)[._](.+)$/is.exec(key) ?? [];
+  const prefix = OWN_PREFIXES.find((own) => nearest(section, [own.slice('task.'.length)]));
+  const namesUnder = (parent: string): string[] =>
+    KEYS.flatMap((known) => (known.startsWith(`${parent}.`) ? known.slice(parent.length + 1) : []));
+  if (!prefix) {
+    const meant = nearest(key.slice('task.'.length), namesUnder('task'));
+    return meant?.includes('.') === false ? `task.${meant}` : undefined;
+  }
+  const names = namesUnder(prefix);
+  const misplaced = (name: string): boolean => guess && canonicalKey(name).endsWith(canonicalKey(rest));
+  const meant = nearest(rest, names) ?? names.find(misplaced);
+  if (meant) return `${prefix}.${meant}`;
+  const [, first = '', tail = ''] = /^([^._[]+)(.*)$/s.exec(rest) ?? [];
+  const group = nearest(
+    first,
+    names.filter((name) => GROUPS.includes(`${prefix}.${name}`)),
+  );
+  return group && tail ? `${prefix}.${group}${tail}` : undefined;
+}

@@ -1,0 +1,2 @@
+export { WorkerExecutor, type WorkerThreadTaskExecutorOptions } from './src/worker-executor.js';
+export type { WorkerPlatform } from './src/worker-thread.js';

@@ -1,0 +1,18 @@
+import type { Config } from '../../config/index.js';
+import type { WorkerSetup } from './worker-protocol.js';
+
+/** The settings of an application as data, so that a thread sees what it saw, whatever has happened to the files since. */
+export function settingsOf(config: Config | undefined): Pick<WorkerSetup, 'properties' | 'profiles'> {
+  const entries = config?.entries().map(({ key, rawValue }) => [key, valueOf(config, key) ?? rawValue] as const);
+  return { properties: Object.fromEntries(entries ?? []), profiles: config?.profiles ?? [] };
+}
+
+/** Resolved here where that is safe, because a placeholder may refer to an entry that is overridden and stays behind. */
+function valueOf(config: Config, key: string): string | undefined {
+  try {
+    const value = config.get(key);
+    return /\$[<{]/.test(value ?? '') ? undefined : value;
+  } catch {
+    return undefined; // It fails in the thread too, if it is ever read.
+  }
+}
