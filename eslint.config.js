@@ -10,7 +10,8 @@ const rows = [
   ['cron', 'config'],
   ['execution'],
   ['scheduling'],
-  ['stores'],
+  ['cluster'],
+  ['stores', 'schedulers'],
   ['context'],
   ['settings'],
   ['runtime'],
@@ -22,7 +23,7 @@ const rows = [
   ['testing'],
   ['cli'],
 ];
-const unrelated = { context: ['cron', 'execution', 'scheduling', 'stores'] };
+const unrelated = { context: ['cron', 'execution', 'scheduling', 'cluster', 'stores', 'schedulers'] };
 const rowOf = (name) => rows.findIndex((row) => row.includes(name));
 const locate = (file) => path.relative(path.join(import.meta.dirname, 'packages'), file).split(path.sep);
 

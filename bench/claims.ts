@@ -10,7 +10,7 @@ import { createClient } from 'redis';
 import { PostgresTaskStore } from '../packages/postgres.js';
 import { RedisTaskStore } from '../packages/redis.js';
 import { MemoryTaskStore } from '../packages/stores/index.js';
-import type { TaskStore } from '../packages/scheduling/index.js';
+import type { TaskStore } from '../packages/cluster/index.js';
 import { startPostgres, startRedis } from '../test/support/servers.js';
 
 const seconds = Number(process.argv[2] ?? 3);

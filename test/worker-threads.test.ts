@@ -14,6 +14,8 @@ test.each([
   ['aborts and timeouts reach a body, also one that never yields', 'aborts'],
   ['a body that ignores an abort or a shutdown loses its thread', 'termination'],
   ['a crash fails that call alone', 'crashes'],
+  ['a stray error is blamed on its own call, never on the next', 'strays'],
+  ['a body inside a synchronous system call does not hold up close()', 'systemCall'],
   ['a scheduled method gets its context and can cancel itself; an idle thread expires', 'scheduled'],
   ['a module that cannot be used is explained', 'modules'],
   ['an idle thread does not keep the process alive', 'unclosed'],

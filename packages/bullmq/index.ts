@@ -1,2 +1,2 @@
-export { QueueExecutor } from './src/queue-executor.js';
+export { BullMqTaskExecutor } from './src/bullmq-task-executor.js';
 export type { BullMqJobOptions, BullMqTaskExecutorOptions } from './src/queue-options.js';

@@ -20,4 +20,5 @@ export {
   type ReadOptions,
 } from './src/option-readers.js';
 export { Heap } from './src/heap.js';
+export { LinkedList } from './src/linked-list.js';
 export { loadPeer } from './src/load-peer.js';

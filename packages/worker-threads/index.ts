@@ -1,2 +1,1 @@
-export { WorkerExecutor, type WorkerThreadTaskExecutorOptions } from './src/worker-executor.js';
-export type { WorkerPlatform } from './src/worker-thread.js';
+export { WorkerThreadTaskExecutor, type WorkerThreadTaskExecutorOptions } from './src/worker-thread-task-executor.js';

@@ -8,7 +8,8 @@ import { Async, EnableAsync, EnableScheduling } from '../../decorators/index.js'
 import { bootstrap } from '../../application/index.js';
 import { PooledTaskExecutor, TaskExecutor } from '../../execution/index.js';
 import { EnableTracing, TracingTaskDecorator } from '../../otel.js';
-import { PooledTaskScheduler, SimpleAsyncTaskScheduler, TaskScheduler } from '../../scheduling/index.js';
+import { PooledTaskScheduler, SimpleAsyncTaskScheduler } from '../../schedulers/index.js';
+import { TaskScheduler } from '../../scheduling/index.js';
 import { VirtualClock } from '../../testing/index.js';
 import { readContext } from '../src/tracing/carrier.js';
 

@@ -5,7 +5,7 @@ import { TaskRegistry } from '../../scheduling/index.js';
 import { IgnoredFeatureWarnings } from './ignored-feature-warnings.js';
 import { SettingsConfiguration } from './settings-configuration.js';
 
-/** Closes the executors last, so that other lifecycles can still make `@Async` calls as they stop. */
+/** Drains the executors last, so that other lifecycles can still make `@Async` calls as they stop. */
 class ExecutorShutdown extends Lifecycle {
   override readonly phase = Number.MIN_SAFE_INTEGER;
 

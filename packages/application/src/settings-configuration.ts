@@ -1,8 +1,9 @@
 import { Bean, type Class, Import, type ImportContext, type Module } from '../../context/index.js';
 import { EnableAsync, EnableScheduling } from '../../decorators/index.js';
-import { TaskExecutor } from '../../execution/index.js';
-import { createExecutor, DEFAULT_EXECUTOR } from '../../runtime/index.js';
-import { PooledTaskScheduler, TaskScheduler } from '../../scheduling/index.js';
+import { PooledTaskExecutor, TaskExecutor } from '../../execution/index.js';
+import { DEFAULT_EXECUTOR } from '../../runtime/index.js';
+import { PooledTaskScheduler } from '../../schedulers/index.js';
+import { TaskScheduler } from '../../scheduling/index.js';
 import { readSettings, type Settings } from '../../settings/index.js';
 
 @EnableScheduling()
@@ -36,6 +37,6 @@ function poolsOf({ schedulers, executors, executor, values }: Settings): Class[]
   const forced = values['task.execution.mode'] === 'force';
   const allExecutors = new Map([...(forced ? [[DEFAULT_EXECUTOR, executor] as const] : []), ...executors]);
   for (const [name, options] of schedulers) declare(TaskScheduler, name, () => new PooledTaskScheduler(options));
-  for (const [name, options] of allExecutors) declare(TaskExecutor, name, () => createExecutor(options));
+  for (const [name, options] of allExecutors) declare(TaskExecutor, name, () => new PooledTaskExecutor(options));
   return schedulers.size + allExecutors.size > 0 ? [PoolsFromSettings] : [];
 }

@@ -1,7 +1,6 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { clearInterval, setInterval } from 'node:timers';
 import type { Job, Worker } from 'bullmq';
-import type { Runnable, TaskExecutor } from '../../execution/index.js';
+import { Activity, type Runnable, type TaskExecutor } from '../../execution/index.js';
 import { rebuildArguments, type RemoteCall, type RemoteMethods } from '../../remote/index.js';
 import { messageOf, printable, quote, SchedulingError } from '../../support/index.js';
 import { decodeError, encodeError, type JobData, readCall } from './job-format.js';
@@ -29,8 +28,8 @@ export interface RunningJob {
   readonly cancelled: number[];
   /** Whether the body has a signal, through which its caller can abort it. */
   abortable: boolean;
-  /** How many jobs it awaits. */
-  awaits: number;
+  /** The results of the jobs that it awaits. */
+  readonly awaits: Set<Promise<unknown>>;
 }
 
 /** Takes jobs from the queue and runs them in this container. Creating it starts it. @internal */
@@ -40,7 +39,7 @@ export class JobRunner {
   readonly #store: OutcomeStore;
   readonly #worker: Worker<JobData, void>;
   readonly #running = new Map<string, RunningJob>();
-  readonly #current = new AsyncLocalStorage<RunningJob>();
+  readonly #byActivity = new WeakMap<Activity, RunningJob>();
   /** The jobs that reached the processor. BullMQ fails others by itself, such as one that has stalled too often. */
   readonly #processed = new WeakSet<object>();
   readonly #timer: NodeJS.Timeout;
@@ -71,9 +70,10 @@ export class JobRunner {
     this.#timer = setInterval(() => void this.#sweep(), SWEEP_INTERVAL);
   }
 
-  /** The job whose body is calling. */
-  get current(): RunningJob | undefined {
-    return this.#current.getStore();
+  /** The first of `activities` that is a job here. */
+  among(activities: Iterable<Activity>): RunningJob | undefined {
+    for (const activity of activities) if (this.#byActivity.has(activity)) return this.#byActivity.get(activity);
+    return undefined;
   }
 
   runs(id: string): boolean {
@@ -81,11 +81,13 @@ export class JobRunner {
   }
 
   /** A job that awaits others gives up its slot meanwhile, or a full worker would wait for itself. */
-  lend(job: RunningJob, change: 1 | -1): void {
-    job.awaits += change;
-    if (this.#stopped || job.awaits !== (change > 0 ? 1 : 0)) return;
-    this.#worker.concurrency += change;
-    if (change < 0) return;
+  lendUntil(result: Promise<unknown>, awaiters: Iterable<Activity>): void {
+    const awaits = this.among(awaiters)?.awaits;
+    if (!awaits || awaits.has(result) || this.#stopped) return;
+    const takeBack = (): void => void (awaits.delete(result) && awaits.size === 0 && this.#worker.concurrency--);
+    result.then(takeBack, takeBack);
+    if (awaits.add(result).size > 1) return;
+    this.#worker.concurrency++;
     // A full worker looks at its limit again only when a job ends, or when it resumes.
     this.#worker
       .pause(true)
@@ -102,7 +104,6 @@ export class JobRunner {
   async close(): Promise<void> {
     clearInterval(this.#timer);
     await this.#link.briefly(this.#worker.close(true));
-    this.#current.disable();
   }
 
   async #process(job: Job<JobData>, token: string): Promise<void> {
@@ -110,10 +111,16 @@ export class JobRunner {
     // It was being fetched when the worker stopped.
     if (this.#stopped) return this.#putBack(job, token);
     const id = job.id!;
-    const running: RunningJob = { controller: new AbortController(), cancelled: [], abortable: false, awaits: 0 };
+    const running: RunningJob = {
+      controller: new AbortController(),
+      cancelled: [],
+      abortable: false,
+      awaits: new Set(),
+    };
     this.#running.set(id, running);
     try {
       await this.#host.track(String(job.name), async (shutdown) => {
+        this.#byActivity.set(Activity.current!, running);
         const abort = (): void => running.controller.abort(shutdown.reason);
         shutdown.addEventListener('abort', abort);
         try {
@@ -158,7 +165,7 @@ export class JobRunner {
     try {
       await this.#relayAbort(job.id!, running);
       controller.signal.throwIfAborted();
-      result = await this.#current.run(running, body, args);
+      result = await body(args);
     } catch (error) {
       // A shutdown is not the job's fault, and costs it no attempt.
       if (shutdown.aborted || (this.#stopped && hasCode(error, 'ERR_JOB_DETACHED'))) return this.#putBack(job, token);

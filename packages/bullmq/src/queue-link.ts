@@ -5,7 +5,7 @@ import type { Environment } from '../../execution/index.js';
 import { messageOf, printable } from '../../support/index.js';
 import type { QueueSettings } from './queue-options.js';
 
-/** The optional peers, which the entry point loads. @internal */
+/** The optional peers. @internal */
 export interface Peers {
   readonly bullmq: typeof BullMq;
   readonly ioredis: { readonly Redis: typeof Redis };

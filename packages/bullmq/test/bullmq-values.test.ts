@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { BullMqTaskExecutor } from '../../bullmq.js';
-import { decodeError, encodeError } from '../src/bullmq/job-format.js';
-import { decodeValue, encodeValue, withinLimit } from '../src/bullmq/job-value.js';
+import { decodeError, encodeError } from '../src/job-format.js';
+import { decodeValue, encodeValue, withinLimit } from '../src/job-value.js';
 
 const viaJson = (value) => JSON.parse(JSON.stringify(value));
 const carry = (value) => decodeValue(viaJson(withinLimit(encodeValue(value, 'It'), 'It')));

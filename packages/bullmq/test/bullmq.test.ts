@@ -6,7 +6,7 @@ import { describeWith } from '../../../test/support/describe-with.js';
 import { startRedis } from '../../../test/support/servers.js';
 import { checkApplication } from '../../application/index.js';
 import { Async, AsyncUncaughtExceptionHandler, Scheduled, TaskDecorator } from '../../index.js';
-import { Attempt } from '../../scheduling/src/runs/attempt.js';
+import { AttemptContext } from '../../scheduling/index.js';
 import { rootOf, startNode, until } from './bullmq-application.js';
 
 let runs, uncaught, open, gate;
@@ -36,6 +36,14 @@ class Work {
   @Async('queue')
   async nest(depth) {
     return depth === 0 ? 0 : 1 + (await this.nest(depth - 1));
+  }
+
+  @Async('queue')
+  async page(left) {
+    if (left > 0) this.page(left - 1).catch(() => {});
+    runs.push('start');
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    runs.push('end');
   }
 
   @Async('queue')
@@ -205,6 +213,12 @@ describeWith('redis')('BullMqTaskExecutor', () => {
     expect(await Promise.all([service.nest(3), service.nest(2)])).toEqual([3, 2]);
   });
 
+  test('a job lends its slot to no job that it does not await', async () => {
+    await (await node({ concurrency: 1 })).service.page(2);
+    await until(() => runs.length === 6);
+    expect(runs).toEqual(['start', 'end', 'start', 'end', 'start', 'end']);
+  });
+
   test("a scheduled method gets its context and the decorators' carrier, and can cancel its task", async () => {
     class Ticker {
       @Scheduled({ fixedDelay: '1h' })
@@ -228,7 +242,7 @@ describeWith('redis')('BullMqTaskExecutor', () => {
   });
 
   test('a context keeps its fencing token', async () => {
-    expect(await (await node()).service.token(new Attempt({ name: 'task' }, 0, 1, 42))).toBe(42);
+    expect(await (await node()).service.token(new AttemptContext({ name: 'task' }, 0, 1, 42))).toBe(42);
   });
 
   test('an outage is logged once, holds a bounded number of calls, and needs no restart', async () => {

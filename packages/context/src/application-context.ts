@@ -48,13 +48,14 @@ export class ApplicationContext implements AsyncDisposable {
   readonly clock: Clock;
   /** The application's log. Its methods never throw. */
   readonly logger: Logger;
+  /** @internal Every call of `close()` goes through this, which can so tell who awaits it. */
+  wrapClose = (close: () => Promise<void>): Promise<void> => close();
 
   readonly #adapter: ContainerAdapter;
   readonly #conditions: ConditionReport;
   readonly #faults: Faults;
   readonly #processing: PostProcessing;
   readonly #startup: Startup;
-  readonly #closeHooks: (() => void)[] = [];
   readonly #closedHooks: (() => Promise<void>)[] = [];
   #starting: Promise<boolean> | undefined;
   #closing: Promise<void> | undefined;
@@ -102,12 +103,8 @@ export class ApplicationContext implements AsyncDisposable {
   }
 
   /** Stops the lifecycles, then destroys the services, dependents first. It can be called again, and never rejects. */
-  async close(): Promise<void> {
-    const closing = (this.#closing ??= this.#shutDown());
-    // The hooks read the async stack, which shows the caller only once it has begun to await this call.
-    for (let i = 0; i < 8; i++) await undefined;
-    for (const hook of this.#closeHooks) hook();
-    await closing;
+  close(): Promise<void> {
+    return this.wrapClose(() => (this.#closing ??= this.#shutDown()));
   }
 
   /** Closes the application at the end of an `await using` block. */
@@ -118,11 +115,6 @@ export class ApplicationContext implements AsyncDisposable {
   /** @internal Awaits `hook`, which must not reject, as the last step of closing. */
   onClosed(hook: () => Promise<void>): void {
     this.#closedHooks.push(hook);
-  }
-
-  /** @internal Calls `hook` inside every call of `close()`. */
-  onCloseCall(hook: () => void): void {
-    this.#closeHooks.push(hook);
   }
 
   /** @internal */

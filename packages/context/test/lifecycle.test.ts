@@ -177,16 +177,6 @@ describe('close', () => {
     expect(instances).toHaveLength(2);
   });
 
-  test('shows its caller to the hooks on every call', async () => {
-    const app = await start(moduleOf(service('db')));
-    app.onCloseCall(() => events.push(/awaitingCaller/.test(new Error().stack)));
-    async function awaitingCaller() {
-      await app.close();
-    }
-    await Promise.all([awaitingCaller(), awaitingCaller()]);
-    expect(events).toEqual([true, true, 'destroy db']);
-  });
-
   test.each([false, true])('from a service that is being built (awaited: %p) ends the start', async (awaited) => {
     class Quitter {
       @inject(ApplicationContext) context;

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Config, ConfigError } from '../../config/index.js';
 import type { ApplicationContext, ManagedBinding } from '../../context/index.js';
 import type { TaskRuntime } from '../../runtime/index.js';
-import { clusterIsFixed, definitionReaders, DisabledSchedule, ManagedTaskScheduler } from '../../scheduling/index.js';
+import { ManagedTaskScheduler } from '../../schedulers/index.js';
+import { definitionReaders, DisabledSchedule } from '../../scheduling/index.js';
 import { idOf, readLiveSettings } from '../../settings/index.js';
 import { didYouMean, guard, messageOf, printable, quote } from '../../support/index.js';
 import { type ConfigTask, readConfigTask } from './config-tasks.js';
@@ -117,13 +118,17 @@ export class ConfigSync {
     if (task.state === 'cancelled' || isDeepStrictEqual(before, after)) return next === declaration ? [] : [replace];
     const plan = this.#validate(task.name, next, reader, report);
     if (!plan) return [];
-    const stays = task.state !== 'disabled' && !(plan.trigger instanceof DisabledSchedule);
-    if (stays && reader.isClustered(after) !== reader.isClustered(before)) report(clusterIsFixed(task.name).message);
+    let change: Step;
+    try {
+      change = this.runtime.tasks.prepareChange(task, plan, reader.definitionOf(next, task.name));
+    } catch (error) {
+      return (report(messageOf(error)), []);
+    }
     const apply = (): void => {
       const { logger } = this.context;
       replace();
       if (task.state === 'cancelled') return;
-      this.runtime.tasks.replan(task, plan, reader.definitionOf(next, task.name));
+      change();
       logger.info(`${printable(task.name)} was rescheduled from the config.`);
       for (const option of ['name', 'scheduler'].filter((fixed) => before[fixed] !== after[fixed])) {
         logger.warn(`${printable(task.name)} keeps its ${option} until the application is restarted.`);
@@ -163,7 +168,7 @@ export class ConfigSync {
     try {
       const scheduler = plan && this.runtime.tasks.schedulerFor(plan.scheduler);
       const clustered = definitionReaders.cluster(plan?.options.cluster ?? false);
-      if (clustered && scheduler instanceof ManagedTaskScheduler) scheduler.checkStore(name);
+      if (clustered && scheduler instanceof ManagedTaskScheduler) scheduler.storeFor(name);
     } catch (error) {
       report(`${declaration.label}: ${messageOf(error)}`);
     }

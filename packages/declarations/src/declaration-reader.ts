@@ -36,7 +36,7 @@ export class DeclarationReader {
     const definition = this.#overrideOf(declaration, name)?.applyTo(own) ?? own;
     const onSlots = definition.cron ?? definition.fixedRate ?? definition.fixedRateString;
     const overlaps = isAsync && onSlots !== undefined && definition.overlap === undefined;
-    return overlaps && !this.isClustered(definition) ? { ...definition, overlap: 'allow' } : definition;
+    return overlaps && !this.#isClustered(definition) ? { ...definition, overlap: 'allow' } : definition;
   }
 
   /** Reports the faults of a declaration, and gives its plan if it has none. */
@@ -97,7 +97,7 @@ export class DeclarationReader {
     return [...origins];
   }
 
-  isClustered({ cluster }: RawDefinition): boolean {
+  #isClustered({ cluster }: RawDefinition): boolean {
     try {
       return definitionReaders.cluster(mapTexts(cluster ?? false, this.#settings.resolve!)) !== undefined;
     } catch {

@@ -1,10 +1,10 @@
 import type { ApplicationContext } from '../../context/index.js';
 import type { TaskRuntime } from '../../runtime/index.js';
 import {
-  definitionReaders,
   DisabledSchedule,
   type RawDefinition,
   type ScheduledTask,
+  Task,
   type TaskFunction,
   type TaskPlan,
 } from '../../scheduling/index.js';
@@ -117,8 +117,7 @@ export class Declarations {
     const task = tasks.schedulerFor(scheduler).schedule(fn, trigger, { ...options, name });
     tasks.keep(task);
     this.unlisted.delete(declaration);
-    // The lease keeps a cluster task's runs apart, and its pause would stop the other nodes too.
-    if (!definitionReaders.cluster(options.cluster ?? false)) this.#awaitPredecessor(task);
+    this.#succeed(task);
     this.#declared.set(declaration, Object.assign(current, { task }));
     this.#labels.set(task, declaration.label);
   }
@@ -131,16 +130,10 @@ export class Declarations {
   }
 
   /** A task that is removed and added again must not overlap its own last run. */
-  #awaitPredecessor(task: ScheduledTask): void {
+  #succeed(task: ScheduledTask): void {
     for (const [name, { activeRuns }] of this.#leaving) if (activeRuns === 0) this.#leaving.delete(name);
     const predecessor = this.#leaving.get(task.name);
-    if (!predecessor) return;
-    task.pause();
-    const stopListening = this.runtime.tasks.on('*', () => {
-      if (predecessor.activeRuns > 0) return;
-      stopListening();
-      task.resume();
-    });
+    if (predecessor instanceof Task && task instanceof Task) task.succeed(predecessor);
   }
 
   /** Finds the further faults of a declaration that cannot be scheduled, so that one start names them all. */

@@ -1,6 +1,6 @@
 import type { ServiceIdentifier } from 'inversify';
 import { type ApplicationContext, isIdentifier, type ManagedBinding, nameOf } from '../../context/index.js';
-import { PooledTaskExecutor } from '../../execution/index.js';
+import { dispatcherOf, PooledTaskExecutor } from '../../execution/index.js';
 import { onlyBinding, withInstance } from '../../runtime/index.js';
 import type { TaskFunction } from '../../scheduling/index.js';
 import {
@@ -96,7 +96,7 @@ export class Jobs {
 
   /** No run is left. */
   dispose(): void {
-    for (const gate of this.#gates) gate.dispose();
+    for (const gate of this.#gates) void dispatcherOf(gate)!.dispose();
   }
 
   // Its runs are drained and decorated by their schedulers, so it is not one of the application's executors.

@@ -14,9 +14,14 @@ test('ignored calls that fail, are refused or come too late are logged, and are 
   expect(report).toMatchObject({ unhandled: 0, logged: 11 });
 });
 
-test('promise hooks stay off until an @Async method is called', () => {
+test('promise hooks are on only while work is under way', () => {
   // From Node 24, AsyncLocalStorage needs no hooks.
-  expect(report).toMatchObject({ hooksBefore: false, hooksDuring: parseInt(process.versions.node) < 24 });
+  const hooksDuring = parseInt(process.versions.node) < 24;
+  expect(report).toMatchObject({ hooksBefore: false, hooksDuring, hooksAfter: false, hooksAfterRun: false });
+});
+
+test("a failure of the caller's own callback is the caller's, not the call's", () => {
+  expect(report.ownFailures).toEqual({ unhandled: ['then', 'later then', 'finally', 'catch'].sort(), logged: 0 });
 });
 
 test('a method that keeps calling itself does not hold on to its past calls', () => {

@@ -1,8 +1,9 @@
 import { setImmediate } from 'node:timers';
 import { printable } from '../../support/index.js';
 import { formatDuration } from '../../time/index.js';
+import { Activity } from './activity.js';
 import type { Environment } from './environment.js';
-import { excuseCallers } from './excuse-callers.js';
+import { WatchedPromise } from './watched-promise.js';
 import { listNames, type WorkSet } from './work-set.js';
 
 /** A scheduler or an executor, as a shutdown sees it. */
@@ -11,8 +12,8 @@ export interface Drainable {
   readonly work: WorkSet;
 }
 
-// Enough turns for a caller to have chained itself to the promise, also through `return close()`.
-const TURNS_TO_SUBSCRIBE = 8;
+// Enough for the caller of `close()` to have begun to await it, also through `return close()` or `Promise.all`.
+const TURNS_TO_AWAIT = 16;
 
 /**
  * Waits until `owner` and its `peers`, which may still hand it work, are idle at the same time. If the grace period ends
@@ -22,7 +23,7 @@ export async function drain(owner: Drainable, gracePeriod: number, peers: readon
   const { clock, logger, name } = owner.environment;
   const busy = (): Drainable | undefined => [owner, ...peers].find(({ work }) => !work.idle);
   // A task that closes its own scheduler has to be recognised before even a grace period of zero ends.
-  await nextTurn(TURNS_TO_SUBSCRIBE * 2);
+  for (let turn = 0; turn < TURNS_TO_AWAIT; turn++) await undefined;
   if (gracePeriod > 0 && busy()) {
     await new Promise<void>((resolve) => {
       const timer = clock.setTimer(resolve, gracePeriod);
@@ -43,19 +44,17 @@ export async function drain(owner: Drainable, gracePeriod: number, peers: readon
       (running.length > 0 ? ` Did not end, and were told to abort: ${listNames(running)}.` : '') +
       (queued.length > 0 ? ` Never started, and were rejected: ${listNames(queued)}.` : ''),
   );
-  for (const work of left) owner.work.excuse(work);
-  for (const work of [...queued, ...running]) work.abandon();
+  owner.work.abandon();
   // Lets bodies that honour their signal unwind before the services they use are destroyed.
   await new Promise((resolve) => setImmediate(resolve));
 }
 
-/** Gives each caller of `close()` its own promise, and does not wait for work that awaits that promise. */
-export async function awaitClosing(closing: Promise<unknown>, ...sets: WorkSet[]): Promise<void> {
-  await nextTurn(TURNS_TO_SUBSCRIBE);
-  excuseCallers(sets);
-  await closing;
-}
-
-async function nextTurn(turns: number): Promise<void> {
-  for (let turn = 0; turn < turns; turn++) await undefined;
+/** The result of one call of `close()`. Work in `sets` that awaits it is not waited for, which would be a deadlock. */
+export function closing(close: () => Promise<void>, sets: () => readonly WorkSet[]): Promise<void> {
+  const activity = new Activity();
+  activity.onAwaited = () => {
+    for (const awaiter of [...activity.awaiters()]) for (const set of sets()) set.excuse(awaiter);
+  };
+  const closed = activity.forward(close).finally(() => activity.end());
+  return WatchedPromise.of(closed, activity);
 }

@@ -55,6 +55,7 @@ export function environmentOf(own: OwnEnvironment, inherited: Partial<Environmen
     clock: own.clock ?? inherited.clock ?? systemClock,
     logger: own.logger ? safeLogger(own.logger) : (inherited.logger ?? defaultLogger),
     gracePeriod: own.gracePeriod ?? inherited.gracePeriod ?? 30_000,
+    config: inherited.config,
     decorators: [...(inherited.decorators ?? []), ...(own.taskDecorator ? [own.taskDecorator] : [])],
   };
 }

@@ -37,11 +37,7 @@ export class SimpleAsyncTaskExecutor extends PooledTaskExecutor {
       gracePeriod: gracePeriodOf(new.target.name, { gracePeriod: own.gracePeriod, taskTerminationTimeout }),
       coreSize: concurrencyLimit,
       queueCapacity: rejectTasksWhenLimitReached ? 0 : Infinity,
+      whyFull: `its concurrencyLimit of ${concurrencyLimit} is reached. Raise it, or submit less.`,
     });
-  }
-
-  /** @internal */
-  protected override get whyFull(): string {
-    return `its concurrencyLimit of ${this.stats.maxSize} is reached. Raise it, or submit less.`;
   }
 }

@@ -21,12 +21,12 @@ export class StallWatch {
     this.#timer = this.pool.environment.clock.setTimer(() => this.#check(), this.interval, { daemon: true });
   }
 
-  /** Something ended; `waiting` tells whether work still waits. */
-  progress(waiting: boolean): void {
+  /** Something ended. */
+  progress(): void {
     this.#progressed = true;
     if (!this.stalled) return;
     this.stalled = false;
-    if (waiting) this.waiting();
+    this.waiting();
   }
 
   stop(): void {

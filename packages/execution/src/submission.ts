@@ -1,34 +1,44 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { MethodCall, Runnable } from './task-executor.js';
-import type { Work } from './work-set.js';
+import type { Activity, Work } from './activity.js';
+import type { MethodCall, Runnable, SubmitOptions } from './task-executor.js';
+import type { WorkSet } from './work-set.js';
 
 const RESOURCE_OPTIONS = { requireManualDestroy: true };
 
+/** The executor of a {@link Submission}. */
+interface SubmissionOwner {
+  readonly work: WorkSet;
+  abandon(submission: Submission): void;
+  stepAside(submission: Submission): void;
+}
+
 /** One piece of work in an executor. It is an async resource so that it runs in its submitter's context. */
 export class Submission extends AsyncResource implements Work {
+  readonly activity: Activity;
+  readonly call: MethodCall | undefined;
+  /** What it submits is still accepted while the executor closes. */
+  readonly nests: boolean;
   state: 'waiting' | 'running' | 'ended' = 'waiting';
-  awaited: PromiseLike<unknown> | undefined;
-  settled: PromiseLike<unknown> | undefined;
+  label: string | undefined;
   /** Absent for `execute`. */
-  result: Promise<unknown> | undefined;
-  resolve: ((value: unknown) => void) | undefined;
-  reject: ((error: unknown) => void) | undefined;
-  previousWork: Work | undefined;
-  nextWork: Work | undefined;
-  previousInQueue: Submission | undefined;
-  nextInQueue: Submission | undefined;
-  /** It lends its slot though it is no `@Async` call. */
-  lends = false;
-  /** How the pool holds it. */
+  result: Promise<unknown> | undefined = undefined;
+  resolve: ((value: unknown) => void) | undefined = undefined;
+  reject: ((error: unknown) => void) | undefined = undefined;
+  /** How a pool holds it, and its links in that pool's queue. */
   place: 'none' | 'queue' | 'slot' | 'loan' = 'none';
+  previous: Submission | undefined = undefined;
+  next: Submission | undefined = undefined;
 
   constructor(
-    readonly owner: { abandon(submission: Submission): void; stepAside(submission: Submission): void },
+    readonly owner: SubmissionOwner,
     public fn: Runnable,
-    public label: string | undefined,
-    readonly call: MethodCall | undefined,
+    options: SubmitOptions | undefined,
   ) {
     super('TaskExecutor', RESOURCE_OPTIONS);
+    this.label = options?.name;
+    this.call = options?.call;
+    this.nests = options?.nests ?? this.call !== undefined;
+    this.activity = owner.work.add(this);
   }
 
   get name(): string {

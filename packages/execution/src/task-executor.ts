@@ -19,9 +19,9 @@ export interface MethodCall {
   /** Set by an executor that runs the call elsewhere, and shown to its decorators. @internal */
   readonly carrier?: Record<string, string>;
   /** Whether the caller has asked for the result yet. @internal */
-  awaited?: boolean;
+  observed?: boolean;
   /** Set by an executor that fetches a result only for a caller who asks. @internal */
-  onAwaited?: (() => void) | undefined;
+  onObserved?: (() => void) | undefined;
 }
 
 /** Describes a piece of work. */
@@ -32,14 +32,32 @@ export interface SubmitOptions {
   call?: MethodCall;
   /** Replaces the executor's decorators, for work that passes through more than one. @internal */
   decorators?: readonly TaskDecorator[];
-  /** It lends its slot to nested work, as an `@Async` call does. @internal */
-  lends?: boolean;
+  /** As with an `@Async` call, what it submits is still accepted while the executor closes. @internal */
+  nests?: boolean;
 }
 
 /** How to close a scheduler or an executor. */
 export interface CloseOptions {
   /** How long running and queued work may take to finish. Default: the instance's own grace period. */
   gracePeriod?: Duration;
+}
+
+/** A snapshot of an executor's load. */
+export interface ExecutorStats {
+  /** Work that has started and not ended. */
+  readonly active: number;
+  /** Work that waits to start. */
+  readonly queued: number;
+  /** Work that has ended, failures included. */
+  readonly completed: number;
+  /** Work that was refused or dropped. */
+  readonly rejected: number;
+  /** The most slots it will use. */
+  readonly maxSize: number;
+  /** The most work that may wait. */
+  readonly queueCapacity: number;
+  /** Work is waiting, and nothing has ended for a long time. */
+  readonly stalled: boolean;
 }
 
 /** Runs work under some limit. Also the service identifier. */

@@ -60,17 +60,7 @@ function describeArgument(argument: unknown): RemoteArgument {
   const value: Record<string, unknown> = { ...(argument as object) };
   delete value.signal;
   if (!live.cancel) return { kind: 'options', value };
-  // Most members of a TaskContext are getters of its class.
-  for (
-    let link = Reflect.getPrototypeOf(argument as object);
-    link && Reflect.getPrototypeOf(link);
-    link = Reflect.getPrototypeOf(link)
-  ) {
-    for (const key of Object.getOwnPropertyNames(link)) value[key] = Reflect.get(argument as object, key);
-  }
-  const data = Object.entries(value).filter(
-    ([key, item]) => typeof item !== 'function' && key !== 'signal' && key !== 'scheduledAt',
-  );
+  const data = Object.entries(value).filter(([key, item]) => typeof item !== 'function' && key !== 'scheduledAt');
   const { scheduledAt } = argument as { scheduledAt: Date };
   return { kind: 'context', value: Object.fromEntries(data), scheduledAt: scheduledAt.getTime() };
 }

@@ -47,7 +47,8 @@ export class RemoteMethods {
 
   /** Reports, in this container, the failure of a call that nobody awaits. */
   reportUncaught(error: unknown, method: string, args: readonly unknown[]): void {
-    if (this.#runtime.enabled.has('Async')) this.#context.get(AsyncPostProcessor).reportUncaught(error, method, args);
+    if (this.#runtime.enabled.has('Async'))
+      this.#context.get(AsyncPostProcessor).calls.reportUncaught(error, method, args);
     else this.#context.logger.error(`@Async ${printable(method)} failed: ${describeError(error)}`);
   }
 

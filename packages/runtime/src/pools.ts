@@ -1,23 +1,20 @@
-import type { ApplicationContext } from '../../context/index.js';
+import { StoreLink, TaskStore } from '../../cluster/index.js';
+import type { ApplicationContext, ManagedBinding } from '../../context/index.js';
 import {
+  closing,
+  type Dispatcher,
+  dispatcherOf,
   drain,
   type Drainable,
-  excuseCallers,
   type ExecutorStats,
-  ManagedTaskExecutor,
   type TaskDecorator,
   TaskExecutor,
 } from '../../execution/index.js';
-import {
-  ManagedTaskScheduler,
-  PooledTaskScheduler,
-  SimpleAsyncTaskScheduler,
-  type StoreLink,
-  type TaskRegistry,
-  TaskScheduler,
-} from '../../scheduling/index.js';
+import { ManagedTaskScheduler, SimpleAsyncTaskScheduler } from '../../schedulers/index.js';
+import { type TaskRegistry, TaskScheduler } from '../../scheduling/index.js';
 import type { Settings } from '../../settings/index.js';
 import { describeError } from '../../support/index.js';
+import { onlyBinding } from './beans.js';
 
 type Pool = TaskScheduler | TaskExecutor;
 
@@ -30,21 +27,23 @@ interface Consumer {
 /** The schedulers and executors of an application, which start and stop with it. */
 export class Pools {
   readonly #names = new Map<Pool, string>();
+  readonly #links = new WeakMap<ManagedBinding, StoreLink>();
   #decorators: readonly TaskDecorator[] = [];
-  #phase: 'starting' | 'open' | 'stopped' = 'starting';
+  /** A check opens the pools too, but must take no work from other nodes. */
+  #phase: 'starting' | 'open' | 'consuming' | 'stopped' = 'starting';
   #stoppedAt = 0;
-  #consuming = false;
 
   constructor(
     private readonly context: ApplicationContext,
     private readonly settings: Settings,
     private readonly tasks: TaskRegistry,
   ) {
-    context.onCloseCall(() => excuseCallers(this.#drainable().map(({ work }) => work)));
+    context.wrapClose = (close) => closing(close, () => this.#drainable().map(({ work }) => work));
+    context.onClosed(() => this.#stop(outlivesServices));
   }
 
   get running(): boolean {
-    return this.#phase === 'open';
+    return this.#phase === 'open' || this.#phase === 'consuming';
   }
 
   get stopped(): boolean {
@@ -55,22 +54,34 @@ export class Pools {
   executors(): { name: string; stats: ExecutorStats }[] {
     const found = new Map<string, ExecutorStats>();
     for (const pool of this.#names.keys()) {
-      const executor =
-        pool instanceof PooledTaskScheduler || pool instanceof SimpleAsyncTaskScheduler ? pool.pool : pool;
-      if (!(executor instanceof ManagedTaskExecutor) || !isDrainable(pool)) continue;
-      let { name } = pool.environment;
-      for (let number = 2; found.has(name); number++) name = `${pool.environment.name}#${number}`;
-      found.set(name, executor.stats);
+      const dispatcher = pool instanceof ManagedTaskScheduler ? pool.pool : dispatcherOf(pool);
+      if (!dispatcher) continue;
+      let { name } = dispatcher.environment;
+      for (let number = 2; found.has(name); number++) name = `${dispatcher.environment.name}#${number}`;
+      found.set(name, dispatcher.stats);
     }
     return [...found].map(([name, stats]) => ({ name, stats }));
   }
 
+  /** The link to the container's task store, if one is bound. The store is built when it is first used. */
+  readonly findStore = (): StoreLink | undefined => {
+    const binding = onlyBinding(this.context, TaskStore) as ManagedBinding<TaskStore> | undefined;
+    if (binding && !this.#links.has(binding))
+      this.#links.set(
+        binding,
+        new StoreLink(
+          () => binding.resolve(),
+          () => this.context,
+        ),
+      );
+    return binding && this.#links.get(binding);
+  };
+
   /** The links to the task stores of its schedulers. */
   stores(): StoreLink[] {
-    const own = [...this.#names.keys()].map((pool) =>
-      pool instanceof ManagedTaskScheduler ? pool.storeLink : undefined,
+    return [this.findStore(), ...this.#schedulers().map(({ storeLink }) => storeLink)].filter(
+      (link) => link !== undefined,
     );
-    return [this.tasks.findStore(), ...own].filter((link) => link !== undefined);
   }
 
   add(pool: Pool, name: string): void {
@@ -78,8 +89,10 @@ export class Pools {
     // First, because the scheduler takes over its target's decorators.
     if (pool instanceof SimpleAsyncTaskScheduler && pool.target) this.add(pool.target, `${name}.target`);
     this.#names.set(pool, name);
+    // One that its user has closed is garbage.
+    builtIn(pool)?.onClosed(() => void (this.stopped || this.#names.delete(pool)));
     this.#equip(pool, name);
-    if (this.#consuming && isConsumer(pool)) pool.startConsuming(this.context);
+    if (this.#phase === 'consuming' && isConsumer(pool)) pool.startConsuming(this.context);
   }
 
   /** Applies to the pools there are, and to those that come. Called before `open`. */
@@ -90,12 +103,12 @@ export class Pools {
 
   open(): void {
     this.#phase = 'open';
-    for (const pool of this.#names.keys()) if (pool instanceof ManagedTaskScheduler) pool.open();
+    for (const scheduler of this.#schedulers()) scheduler.open();
   }
 
-  /** The application has really started. A check opens the pools too, but must take no work from others. */
+  /** The application has really started. */
   consume(): void {
-    this.#consuming = true;
+    this.#phase = 'consuming';
     for (const pool of [...this.#names.keys()]) if (isConsumer(pool)) pool.startConsuming(this.context);
   }
 
@@ -104,59 +117,61 @@ export class Pools {
     if (this.stopped) return;
     this.#phase = 'stopped';
     this.#stoppedAt = this.context.clock.monotonic();
-    this.#consuming = false;
     for (const pool of this.#names.keys()) if (isConsumer(pool)) pool.stopConsuming();
-    const schedulers = [...this.#names.keys()].filter((pool) => !isExecutor(pool));
-    for (const pool of this.#names.keys()) if (pool instanceof ManagedTaskScheduler) pool.stop();
+    for (const scheduler of this.#schedulers()) scheduler.stop();
     // Those on a scheduler that is the user's own, or another application's.
     for (const task of this.tasks.list()) if (task.state !== 'completed') task.cancel();
-    const drained = this.#drainAll();
-    await Promise.all([drained, ...schedulers.map((scheduler) => this.#close(scheduler, drained))]);
+    await this.#stop((pool) => !isExecutor(pool));
   }
 
-  /** Lets work finish for what is left of the grace period, and closes the executors. */
+  /** Lets work finish before services are destroyed, and closes the executors that may depend on those. */
   async stopExecutors(): Promise<void> {
     await this.stopSchedulers();
-    const drained = this.#drainAll();
-    const executors = [...this.#names.keys()].filter(isExecutor);
-    await Promise.all([drained, ...executors.map((executor) => this.#close(executor, drained))]);
+    await this.#stop((pool) => isExecutor(pool) && !outlivesServices(pool));
   }
 
   #equip(pool: Pool, name: string): void {
-    const { clock, logger } = this.context;
+    const { clock, logger, config } = this.context;
     const { scheduling, execution } = this.settings.gracePeriods;
-    const shared = { name, clock, logger, decorators: this.#decorators, config: this.context.config };
-    if (pool instanceof ManagedTaskExecutor) pool.adopt({ ...shared, gracePeriod: execution });
+    const shared = { name, clock, logger, config, decorators: this.#decorators };
+    dispatcherOf(pool)?.adopt({ ...shared, gracePeriod: execution });
     if (!(pool instanceof ManagedTaskScheduler)) return;
-    pool.adopt({ ...shared, gracePeriod: scheduling }, this.tasks);
-    if (this.#phase === 'open') pool.open();
-    else if (this.#phase === 'stopped') pool.stop();
+    pool.adopt({ ...shared, gracePeriod: scheduling }, { registry: this.tasks, findStore: this.findStore });
+    if (this.running) pool.open();
+    else if (this.stopped) pool.stop();
+  }
+
+  #schedulers(): ManagedTaskScheduler[] {
+    return [...this.#names.keys()].filter((pool) => pool instanceof ManagedTaskScheduler);
   }
 
   #drainable(): Drainable[] {
-    return [...this.#names.keys()]
-      .filter(isDrainable)
-      .flatMap((pool): Drainable[] => (pool instanceof SimpleAsyncTaskScheduler ? [pool, pool.pool] : [pool]));
+    return [...this.#names.keys()].flatMap((pool): Drainable | Drainable[] =>
+      pool instanceof SimpleAsyncTaskScheduler ? [pool, pool.pool] : (builtIn(pool) ?? []),
+    );
   }
 
-  async #drainAll(): Promise<void> {
-    const all = this.#drainable();
-    await Promise.all(all.map((pool) => drain(pool, this.#timeLeft(pool.environment.gracePeriod), all)));
-  }
-
-  #timeLeft(gracePeriod: number): number {
-    return Math.max(0, Math.round(gracePeriod - (this.context.clock.monotonic() - this.#stoppedAt)));
-  }
-
-  async #close(pool: Pool, drained: Promise<void>): Promise<void> {
+  /** Lets all work finish for what is left of the grace period, and closes the pools that are `due`. */
+  async #stop(due: (pool: Pool) => boolean): Promise<void> {
     const { scheduling, execution } = this.settings.gracePeriods;
-    try {
-      if (isDrainable(pool)) await drained.then(() => pool.close({ gracePeriod: 0 }));
-      else await pool.close({ gracePeriod: this.#timeLeft(isExecutor(pool) ? execution : scheduling) });
-    } catch (error) {
-      this.context.logger.error(`Closing ${this.#names.get(pool)} failed: ${describeError(error)}`);
-    }
+    const left = (gracePeriod: number): number =>
+      this.stopped ? Math.max(0, Math.round(gracePeriod - (this.context.clock.monotonic() - this.#stoppedAt))) : 0;
+    const all = this.#drainable();
+    const drained = Promise.all(all.map((pool) => drain(pool, left(pool.environment.gracePeriod), all)));
+    const close = async (pool: Pool): Promise<void> => {
+      try {
+        if (builtIn(pool)) await drained.then(() => pool.close({ gracePeriod: 0 }));
+        else await pool.close({ gracePeriod: left(isExecutor(pool) ? execution : scheduling) });
+      } catch (error) {
+        this.context.logger.error(`Closing ${this.#names.get(pool)} failed: ${describeError(error)}`);
+      }
+    };
+    await Promise.all([drained, ...[...this.#names.keys()].filter(due).map(close)]);
   }
+}
+
+function builtIn(pool: Pool): ManagedTaskScheduler | Dispatcher | undefined {
+  return pool instanceof ManagedTaskScheduler ? pool : dispatcherOf(pool);
 }
 
 // By its method, as a scheduler or what merely implements the class can be an executor too.
@@ -168,8 +183,9 @@ function isConsumer(pool: Pool): pool is Pool & Consumer {
   return 'startConsuming' in pool;
 }
 
-function isDrainable(pool: Pool): pool is ManagedTaskScheduler | ManagedTaskExecutor {
-  return pool instanceof ManagedTaskScheduler || pool instanceof ManagedTaskExecutor;
+/** These have no services of their own and need none, so they stay open for the `@Async` calls that services make as they are destroyed. */
+function outlivesServices(pool: Pool): boolean {
+  return isExecutor(pool) && builtIn(pool) !== undefined && !dispatcherOf(pool)?.remote;
 }
 
 /** Whether an instance is a scheduler or an executor. */

@@ -1,6 +1,6 @@
 import { inject } from 'inversify';
+import type { TaskStore } from '../../cluster/index.js';
 import { ApplicationContext, Lifecycle } from '../../context/index.js';
-import type { TaskStore } from '../../scheduling/index.js';
 import { messageOf, readObjectWith, type SchedulingError } from '../../support/index.js';
 import { TaskRuntime } from './task-runtime.js';
 
@@ -16,7 +16,7 @@ export class StoreOpening extends Lifecycle {
   }
 
   override async prepare(): Promise<void> {
-    const link = this.runtime.settings.enabled ? this.runtime.tasks.findStore() : undefined;
+    const link = this.runtime.settings.enabled ? this.runtime.pools.findStore() : undefined;
     let built = false;
     try {
       await link?.call(async (store) => {

@@ -11,7 +11,6 @@ import { ErrorHandler, TaskRegistry, TaskScheduler } from '../../scheduling/inde
 import { type BeanChoice, guardSettings, readSettings, type Settings } from '../../settings/index.js';
 import { messageOf } from '../../support/index.js';
 import { type BeanKind, Beans } from './beans.js';
-import { storeFinder } from './find-store.js';
 import type { MethodKey } from './instances.js';
 import { PoolSelector } from './pool-selector.js';
 import { isPool, Pools } from './pools.js';
@@ -72,7 +71,6 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
     );
     const { enabled, zone } = this.settings;
     this.tasks.settings = { enabled, zone, resolve: (text) => context.config.resolve(text) };
-    this.tasks.findStore = storeFinder(context);
     this.pools = new Pools(context, this.settings, this.tasks);
   }
 

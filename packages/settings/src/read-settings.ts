@@ -1,11 +1,8 @@
 import type { Config } from '../../config/index.js';
 import type { PooledTaskExecutorOptions } from '../../execution/index.js';
-import type { PooledTaskSchedulerOptions } from '../../scheduling/index.js';
+import type { PooledTaskSchedulerOptions } from '../../schedulers/index.js';
 import { type COMMON, EXECUTORS, type POOL, SCHEDULERS, type SETTINGS, TASKS, type Values } from './setting-table.js';
 import { SettingsReader } from './settings-reader.js';
-
-/** The options of an executor that is built from settings. */
-export type ExecutorSettings = PooledTaskExecutorOptions & { readonly namePrefix?: string };
 
 /** A bean that a setting names. */
 export interface BeanChoice {
@@ -29,9 +26,9 @@ export interface Settings extends LiveSettings {
   /** The options of the default scheduler. */
   readonly scheduler: PooledTaskSchedulerOptions;
   /** The options of the default executor. */
-  readonly executor: ExecutorSettings;
+  readonly executor: PooledTaskExecutorOptions;
   readonly schedulers: ReadonlyMap<string, PooledTaskSchedulerOptions>;
-  readonly executors: ReadonlyMap<string, ExecutorSettings>;
+  readonly executors: ReadonlyMap<string, PooledTaskExecutorOptions>;
   readonly chosen: Readonly<Record<'scheduler' | 'executor' | 'exceptionHandler', BeanChoice | undefined>>;
   /** For schedulers and executors that set none themselves. */
   readonly gracePeriods: { readonly scheduling: number; readonly execution: number };

@@ -6,7 +6,7 @@ import {
   type TaskRelease,
   TaskStore,
   type TaskWrite,
-} from '../../scheduling/index.js';
+} from '../../cluster/index.js';
 import { readObjectWith, readOptions } from '../../support/index.js';
 import { type Clock, systemClock } from '../../time/index.js';
 

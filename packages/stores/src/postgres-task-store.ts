@@ -6,7 +6,7 @@ import {
   type TaskRelease,
   TaskStore,
   type TaskWrite,
-} from '../../scheduling/index.js';
+} from '../../cluster/index.js';
 import { InvalidOptionsError, readBoolean, readOptions, SchedulingError } from '../../support/index.js';
 import {
   type PostgresSchemaOptions,

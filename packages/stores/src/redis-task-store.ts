@@ -6,7 +6,7 @@ import {
   type TaskRelease,
   TaskStore,
   type TaskWrite,
-} from '../../scheduling/index.js';
+} from '../../cluster/index.js';
 import { InvalidOptionsError, messageOf, quote, readOptions } from '../../support/index.js';
 import { REDIS_SCRIPT } from './redis-script.js';
 import {

@@ -1,4 +1,4 @@
-import type { StoredTask } from '../../scheduling/index.js';
+import type { StoredTask } from '../../cluster/index.js';
 import { type Reader, refuse, SchedulingError } from '../../support/index.js';
 
 /** The version of what the stores keep. */

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import type { TaskStore } from '../../scheduling/index.js';
+import type { TaskStore } from '../../cluster/index.js';
 import { taskStoreContract } from '../../testing/index.js';
 
 export const creation = { revision: 0, state: 'new', nextDue: 1 };

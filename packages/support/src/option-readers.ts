@@ -34,8 +34,9 @@ const unlisted = new WeakSet<Reader<unknown>>();
 
 /** Marks the reader of an option that only the library sets, so that no message offers it to users. */
 export function internal<Value>(reader: Reader<Value>): Reader<Value> {
-  unlisted.add(reader);
-  return reader;
+  const marked: Reader<Value> = (input) => reader(input);
+  unlisted.add(marked);
+  return marked;
 }
 
 /** Reads the options that are set, and adds what is wrong or unknown to `faults`. */

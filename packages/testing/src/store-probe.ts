@@ -1,4 +1,4 @@
-import type { StoredTask, StoreResult, TaskClaim, TaskStore } from '../../scheduling/index.js';
+import type { StoredTask, StoreResult, TaskClaim, TaskStore } from '../../cluster/index.js';
 import { systemClock } from '../../time/index.js';
 
 /** Plain data as text, whatever the order of its keys and the realm that made it. */

@@ -1,4 +1,4 @@
-import type { TaskStore } from '../../scheduling/index.js';
+import type { TaskStore } from '../../cluster/index.js';
 import { STORE_CASES } from './store-cases.js';
 import { StoreProbe } from './store-probe.js';
 

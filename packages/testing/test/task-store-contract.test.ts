@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { MemoryTaskStore } from '../../stores/index.js';
-import type { TaskStore } from '../../scheduling/index.js';
+import type { TaskStore } from '../../cluster/index.js';
 import { taskStoreContract } from '../index.js';
 
 describe('MemoryTaskStore', () => {

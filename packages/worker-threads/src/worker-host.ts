@@ -1,8 +1,9 @@
+import { setImmediate } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { RuntimeConfiguration } from '../../application/index.js';
 import { type ApplicationContext, type Class, startContext } from '../../context/index.js';
-import { WORKER_MARK } from '../../execution/index.js';
+import { Activity, WORKER_MARK } from '../../execution/index.js';
 import {
   checkCloneable,
   type LiveArgument,
@@ -14,7 +15,7 @@ import {
   serializeError,
 } from '../../remote/index.js';
 import { TaskRuntime } from '../../runtime/index.js';
-import { type Logger, messageOf } from '../../support/index.js';
+import { describeError, type Logger, messageOf, printable } from '../../support/index.js';
 import type { WorkerAbort, WorkerLog, WorkerReply, WorkerRequest, WorkerSetup } from './worker-protocol.js';
 
 const forward = (level: keyof Logger) => (message: string) =>
@@ -30,10 +31,14 @@ const logger: Logger = {
 export class WorkerHost {
   readonly #context: ApplicationContext;
   readonly #methods: RemoteMethods;
+  /** The activity of each call. None ends, so that what a call leaves behind is still known as its own. */
+  readonly #names = new WeakMap<Activity, string>();
+  #running: Activity | undefined;
 
   private constructor(context: ApplicationContext) {
     this.#context = context;
     this.#methods = new RemoteMethods(context);
+    process.on('uncaughtException', (error) => this.#blame(error));
   }
 
   /** No lifecycle starts, so the schedulers of the container are never opened. */
@@ -67,8 +72,13 @@ export class WorkerHost {
     restoreBuffers(buffers);
     const args = rebuildArguments(call, relay);
     port.on('message', abort);
+    const activity = (this.#running = new Activity());
+    this.#names.set(activity, call.name);
     try {
-      const value = await this.#methods.invoke(call, args, executor);
+      // One more turn, in which a rejection that the body has left unhandled still fails this call.
+      const value = await activity
+        .run(() => this.#methods.invoke(call, args, executor), undefined)
+        .finally(setImmediate);
       const subject = `The result of ${call.name}`;
       const result = { type: 'result', value, buffers: checkCloneable(value, subject) } as const;
       try {
@@ -80,6 +90,7 @@ export class WorkerHost {
       const [index] = [...controllers].find(([, { signal }]) => signal.aborted && signal.reason === error) ?? [];
       reply(index === undefined ? { type: 'error', error: serializeError(error) } : { type: 'aborted', index });
     }
+    this.#running = undefined;
   }
 
   /** Lets nested calls finish, and destroys the services. */
@@ -90,6 +101,15 @@ export class WorkerHost {
     for (const stream of [process.stdout, process.stderr]) {
       if (stream.writableLength > 0) await new Promise((resolve) => stream.write('', resolve));
     }
+  }
+
+  /** An uncaught error ends the thread, unless it stems from a call that is over: the next one is not at fault. */
+  #blame(error: unknown): void {
+    if (process.listenerCount('uncaughtException') > 1) return;
+    const culprit = [...(Activity.current?.callers() ?? [])].find((activity) => this.#names.has(activity));
+    if (!culprit || culprit === this.#running) throw error;
+    const message = `${printable(this.#names.get(culprit)!)} left an uncaught error on its thread: ${describeError(error)}`;
+    parentPort!.postMessage({ mark: WORKER_MARK, level: 'error', message, faulty: true } satisfies WorkerLog);
   }
 }
 

@@ -39,4 +39,6 @@ export interface WorkerLog {
   readonly mark: typeof WORKER_MARK;
   readonly level: keyof Logger;
   readonly message: string;
+  /** It tells of an uncaught error, so the thread is to take no further call. */
+  readonly faulty?: boolean;
 }

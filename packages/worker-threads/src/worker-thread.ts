@@ -1,5 +1,6 @@
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
-import { MessageChannel, type MessagePort, receiveMessageOnPort, type ResourceLimits } from 'node:worker_threads';
+import { fileURLToPath } from 'node:url';
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { WORKER_MARK } from '../../execution/index.js';
 import {
   type LiveArgument,
@@ -27,21 +28,17 @@ export interface ThreadPool {
   destroy(): Promise<void>;
 }
 
-/** What the entry point supplies. */
-export interface WorkerPlatform {
-  readonly Piscina: new (options: object) => ThreadPool;
-  /** The path of the script that the threads run. */
-  readonly script: string;
-}
+/** How long to wait for a terminated thread. One inside a synchronous system call ends only when that returns. */
+const TIME_TO_EXIT = 500;
 
 /** Options of a {@link WorkerThread}. */
 export interface WorkerThreadOptions {
-  readonly platform: WorkerPlatform;
+  readonly Piscina: new (options: object) => ThreadPool;
   readonly setup: WorkerSetup;
   readonly name: string;
   readonly logger: Logger;
   readonly abortTimeout: number;
-  readonly resourceLimits: ResourceLimits | undefined;
+  readonly maxHeapMb: number | undefined;
 }
 
 /** Real time, since that is what threads run in. */
@@ -57,13 +54,14 @@ export class WorkerThread {
   readonly #pool: ThreadPool;
   #terminated: Promise<void> | undefined;
   #alive = true;
+  #faulty = false;
   /** What waits for the thread. */
   readonly #waiting = new Set<(error: unknown) => void>();
 
   constructor(options: WorkerThreadOptions) {
-    const { platform, setup, name, logger, resourceLimits } = (this.#options = options);
-    this.#pool = new platform.Piscina({
-      filename: platform.script,
+    const { Piscina, setup, name, logger, maxHeapMb } = (this.#options = options);
+    this.#pool = new Piscina({
+      filename: fileURLToPath(new URL('./worker-script.js', import.meta.url)),
       name: 'call',
       minThreads: 0,
       maxThreads: 1,
@@ -73,12 +71,13 @@ export class WorkerThread {
       recordTiming: false,
       workerData: WORKER_MARK,
       argv: process.argv.slice(2),
-      resourceLimits,
+      resourceLimits: maxHeapMb === undefined ? undefined : { maxOldGenerationSizeMb: maxHeapMb },
     });
-    this.#pool.on(
-      'message',
-      (log: WorkerLog | undefined) => log?.mark === WORKER_MARK && logger[log.level](log.message),
-    );
+    this.#pool.on('message', (log: WorkerLog | undefined) => {
+      if (log?.mark !== WORKER_MARK) return;
+      logger[log.level](log.message);
+      this.#faulty ||= log.faulty === true;
+    });
     this.#pool.on('error', (error: unknown) => {
       if (this.#waiting.size > 0) this.#fail(error);
       else logger.error(`An idle thread of ${printable(name)} crashed: ${describeError(error)}`);
@@ -101,8 +100,8 @@ export class WorkerThread {
   }
 
   /** Whether it can take another call. */
-  get alive(): boolean {
-    return this.#alive;
+  get usable(): boolean {
+    return this.#alive && !this.#faulty;
   }
 
   /** Runs one call. `live` is by argument; `shutdown` aborts them all. */
@@ -210,6 +209,9 @@ export class WorkerThread {
 
   #terminate(): Promise<void> {
     this.#alive = false;
-    return (this.#terminated ??= this.#pool.destroy());
+    return (this.#terminated ??= new Promise((resolve) => {
+      const deadline = after(TIME_TO_EXIT, resolve);
+      void this.#pool.destroy().then(() => resolve(clearTimeout(deadline)));
+    }));
   }
 }

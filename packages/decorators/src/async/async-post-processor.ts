@@ -6,22 +6,22 @@ import {
   type Lifecycle,
   type ManagedBinding,
 } from '../../../context/index.js';
-import type { SubmitOptions, TaskExecutor } from '../../../execution/index.js';
-import { classOf, type MethodKey, TaskRuntime } from '../../../runtime/index.js';
-import { describeError, guard, messageOf, printable } from '../../../support/index.js';
+import type { MethodCall } from '../../../execution/index.js';
+import { classOf, type MethodKey, methodOf, TaskRuntime } from '../../../runtime/index.js';
+import { messageOf } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
+import { AsyncCalls } from './async-calls.js';
 import { AsyncSetup } from './async-setup.js';
 import { type AsyncMethods, asyncMethodsOf } from './async.js';
-import { CallPromise } from './call-promise.js';
 
 type Method = (...args: unknown[]) => unknown;
 
 /** An instance can outlive its application on the user's container, and is then post-processed by the next. */
-const originals = new WeakMap<Method, Method>();
+const originals = new WeakMap<Method, () => Method>();
 
 /** The body behind a replaced `@Async` method. */
 export function originalOf(method: Method): Method | undefined {
-  return originals.get(method);
+  return originals.get(method)?.();
 }
 
 /** Replaces `@Async` methods on each instance, so that self-calls are asynchronous and `#private` fields work. */
@@ -33,12 +33,14 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
   /** The classes whose executors are checked at start. */
   #unchecked: Class[] | undefined = [];
   readonly #setup: AsyncSetup;
+  readonly calls: AsyncCalls;
 
   constructor(@inject(ApplicationContext) context: ApplicationContext, @inject(TaskRuntime) runtime: TaskRuntime) {
     super();
     this.#context = context;
     this.#runtime = runtime;
     this.#setup = new AsyncSetup(context, runtime);
+    this.calls = new AsyncCalls(context, runtime.executors, this.#setup);
     runtime.enabled.add('Async');
     runtime.isAsync = (type, method) => this.#methodsOf(type)?.has(method) ?? false;
   }
@@ -50,7 +52,7 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
   override postProcess(instance: object, binding: ManagedBinding): void {
     const type = classOf(instance);
     for (const [method, executor] of this.#methodsOf(type) ?? []) {
-      this.#replace(instance, type!, method, executor, binding.names[0]);
+      this.#replace(type!, { target: instance, method, executor, binding: binding.names[0] });
     }
   }
 
@@ -83,49 +85,22 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
     return methods;
   }
 
-  #replace(target: object, type: Class, method: MethodKey, executorName: string | undefined, binding?: string): void {
+  #replace(type: Class, { target, method, executor, binding }: Omit<MethodCall, 'args'>): void {
     const name = labelOf(type, method);
     const current = (target as Record<MethodKey, Method>)[method];
     if (typeof current !== 'function') return this.#context.reportFault(`${name}, @Async: it is not a method.`);
-    const original = originals.get(current) ?? current;
+    // Looked up for each call, so that a spy which is put on the class later is what runs.
+    const inherited = (): Method => Reflect.get(Object.getPrototypeOf(target) as object, method, target) as Method;
+    const original = originals.get(current) ?? (current === methodOf(type, method) ? inherited : () => current);
     const replacement = (...args: unknown[]): Promise<unknown> => {
-      const call = { target, method, args, executor: executorName, binding, awaited: false };
-      const result = this.#submit(executorName, () => original.apply(target, args), { name, call });
-      return CallPromise.follow(result, (error) => this.reportUncaught(error, name, args), call);
+      const body = original();
+      return this.calls.call(name, { target, method, args, executor, binding, observed: false }, () =>
+        body.apply(target, args),
+      );
     };
     originals.set(replacement, original);
     if (!Reflect.defineProperty(target, method, { value: replacement, writable: true, configurable: true })) {
       this.#context.reportFault(`${name}, @Async: the method cannot be replaced. Do not freeze the instance.`);
     }
-  }
-
-  #submit(executorName: string | undefined, body: () => unknown, options: SubmitOptions): Promise<unknown> {
-    const { executors } = this.#runtime;
-    const { done } = this.#setup;
-    try {
-      const known = done && executors.ready(executorName);
-      if (known) return known.submit(body, options);
-    } catch (error) {
-      return Promise.reject(error);
-    }
-    // In a later turn: the caller may be a @postConstruct in the middle of the resolution that builds the executor.
-    return (done ? Promise.resolve() : this.#setup.early())
-      .then(() => executors.select(executorName))
-      .then((executor: TaskExecutor) => executor.submit(body, options));
-  }
-
-  /** Reports a failure that nobody awaits. The arguments are not logged: they may hold secrets. */
-  reportUncaught(error: unknown, method: string, args: readonly unknown[]): void {
-    const { logger } = this.#context;
-    const log = (): void => logger.error(`@Async ${printable(method)} failed: ${describeError(error)}`);
-    guard(logger, 'The handler of uncaught @Async errors', async () => {
-      try {
-        const handler = await this.#setup.handler();
-        await (handler ? handler.handleUncaughtException(error, method, args) : log());
-      } catch (failure) {
-        log();
-        if (failure !== error) throw failure;
-      }
-    });
   }
 }

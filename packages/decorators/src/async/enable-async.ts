@@ -1,6 +1,6 @@
 import { Bean, ConditionalOnMissingBean, Configuration, Import, Lifecycle } from '../../../context/index.js';
-import { TaskExecutor } from '../../../execution/index.js';
-import { createExecutor, DEFAULT_EXECUTOR, TaskRuntime } from '../../../runtime/index.js';
+import { PooledTaskExecutor, TaskExecutor } from '../../../execution/index.js';
+import { DEFAULT_EXECUTOR, TaskRuntime } from '../../../runtime/index.js';
 import { AsyncPostProcessor } from './async-post-processor.js';
 
 @Configuration({ components: [TaskRuntime, AsyncPostProcessor] })
@@ -13,7 +13,7 @@ class AsyncConfiguration {
   @Bean(TaskExecutor, { name: DEFAULT_EXECUTOR, inject: [TaskRuntime] })
   @ConditionalOnMissingBean(TaskExecutor)
   executor({ settings }: TaskRuntime): TaskExecutor {
-    return createExecutor(settings.executor);
+    return new PooledTaskExecutor(settings.executor);
   }
 }
 

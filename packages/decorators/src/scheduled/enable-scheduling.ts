@@ -1,6 +1,7 @@
 import { Bean, ConditionalOnMissingBean, Configuration, Import, Lifecycle } from '../../../context/index.js';
 import { DEFAULT_SCHEDULER, TaskRuntime } from '../../../runtime/index.js';
-import { PooledTaskScheduler, TaskScheduler } from '../../../scheduling/index.js';
+import { PooledTaskScheduler } from '../../../schedulers/index.js';
+import { TaskScheduler } from '../../../scheduling/index.js';
 import { ScheduledPostProcessor } from './scheduled-post-processor.js';
 
 @Configuration({ components: [TaskRuntime, ScheduledPostProcessor] })

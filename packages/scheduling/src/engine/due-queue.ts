@@ -1,13 +1,14 @@
-import { Heap } from '../../../support/index.js';
+import { Heap, LinkedList } from '../../../support/index.js';
 
-/** Something that the engine calls at a due time. The links are its own fields, so arming allocates nothing. */
+/** Something that the engine calls at a due time. */
 export abstract class Alarm {
+  /** Set while it is armed. */
   batch: Batch | undefined = undefined;
-  previousAlarm: Alarm | undefined = undefined;
-  nextAlarm: Alarm | undefined = undefined;
+  previous: Alarm | undefined = undefined;
+  next: Alarm | undefined = undefined;
 
-  /** `due` and `now` are on the timeline it was armed on. */
-  abstract fire(due: number, now: number): void;
+  /** `now` is on the timeline it was armed on. */
+  abstract fire(now: number): void;
 
   /** The wall clock was set back so far that waiting for it to catch up would be a stall. */
   reanchor(): void {}
@@ -16,8 +17,7 @@ export abstract class Alarm {
 /** The alarms that share a due time, in the order they were armed. */
 export class Batch {
   heapIndex = -1;
-  first: Alarm | undefined = undefined;
-  last: Alarm | undefined = undefined;
+  readonly alarms = new LinkedList<Alarm>();
 
   constructor(
     readonly queue: DueQueue,
@@ -44,20 +44,13 @@ export class DueQueue {
       this.#heap.add(batch);
     }
     this.#recent = alarm.batch = batch;
-    alarm.previousAlarm = batch.last;
-    if (batch.last) batch.last.nextAlarm = alarm;
-    else batch.first = alarm;
-    batch.last = alarm;
+    batch.alarms.add(alarm);
   }
 
   delete(alarm: Alarm, batch: Batch): void {
-    const { previousAlarm, nextAlarm } = alarm;
-    if (previousAlarm) previousAlarm.nextAlarm = nextAlarm;
-    else batch.first = nextAlarm;
-    if (nextAlarm) nextAlarm.previousAlarm = previousAlarm;
-    else batch.last = previousAlarm;
-    alarm.batch = alarm.previousAlarm = alarm.nextAlarm = undefined;
-    if (!batch.first && batch.heapIndex >= 0) this.#detach(batch);
+    batch.alarms.delete(alarm);
+    alarm.batch = undefined;
+    if (batch.alarms.size === 0 && batch.heapIndex >= 0) this.#detach(batch);
   }
 
   /** Takes the earliest batch out. Its alarms can still be deleted, and no new one joins it. */
@@ -69,11 +62,7 @@ export class DueQueue {
 
   /** The alarms due after `instant`. */
   after(instant: number): Alarm[] {
-    const alarms: Alarm[] = [];
-    for (const batch of this.#batches.values()) {
-      if (batch.due > instant) for (let alarm = batch.first; alarm; alarm = alarm.nextAlarm) alarms.push(alarm);
-    }
-    return alarms;
+    return [...this.#batches.values()].flatMap(({ due, alarms }) => (due > instant ? alarms.toArray() : []));
   }
 
   #detach(batch: Batch): void {

@@ -26,7 +26,7 @@ export class TimerEngine {
   /** The furthest the wall clock has been. */
   #reached = -Infinity;
 
-  constructor(clock: Clock, daemon: boolean, onFault: (error: unknown) => void) {
+  constructor({ clock, daemon, onFault }: { clock: Clock; daemon: boolean; onFault: (error: unknown) => void }) {
     this.#clock = clock;
     this.#daemon = daemon;
     this.#onFault = onFault;
@@ -34,20 +34,20 @@ export class TimerEngine {
     this.#lastMonotonic = clock.monotonic();
   }
 
-  /** Sets `alarm`, which must not be armed, for `due`. It never fires before then, nor inside this call. */
-  arm(alarm: Alarm, due: number, onWall: boolean): void {
-    const queue = onWall ? this.#wall : this.#monotonic;
-    // Whole milliseconds, so that alarms which are close together share a batch.
-    const rounded = Math.ceil(due);
-    const sooner = !this.#firing && rounded < queue.nextDue;
-    queue.add(alarm, rounded);
-    if (sooner) this.#setTimer();
+  /** Sets `alarm`, which must not be armed, for `due` on the monotonic clock. It never fires early, nor in this call. */
+  arm(alarm: Alarm, due: number): void {
+    this.#add(this.#monotonic, alarm, due);
+  }
+
+  /** As `arm`, on the wall clock. */
+  armOnWall(alarm: Alarm, due: number): void {
+    this.#add(this.#wall, alarm, due);
   }
 
   /** Calls back after `delay`, unless the returned alarm is disarmed first. */
   after(delay: number, callback: () => void): Alarm {
     const alarm = new CallbackAlarm(callback);
-    this.arm(alarm, this.#clock.monotonic() + delay, false);
+    this.arm(alarm, this.#clock.monotonic() + delay);
     return alarm;
   }
 
@@ -58,6 +58,14 @@ export class TimerEngine {
     batch.queue.delete(alarm, batch);
     // A timer that is too early is harmless, but one with nothing to serve would keep the process alive.
     if (!this.#firing && batch.queue.nextDue === Infinity) this.#setTimer();
+  }
+
+  #add(queue: DueQueue, alarm: Alarm, due: number): void {
+    // Whole milliseconds, so that alarms which are close together share a batch.
+    const rounded = Math.ceil(due);
+    const sooner = !this.#firing && rounded < queue.nextDue;
+    queue.add(alarm, rounded);
+    if (sooner) this.#setTimer();
   }
 
   #setTimer(): void {
@@ -110,11 +118,11 @@ export class TimerEngine {
 
   #fire(batch: Batch): void {
     const onWall = batch.queue === this.#wall;
-    for (let alarm = batch.first; alarm; alarm = batch.first) {
+    for (let alarm = batch.alarms.first; alarm; alarm = batch.alarms.first) {
       batch.queue.delete(alarm, batch);
       try {
         // Read afresh, because the alarm before may have blocked the loop through further slots of this one.
-        alarm.fire(batch.due, Math.max(batch.due, onWall ? this.#clock.now() : this.#clock.monotonic()));
+        alarm.fire(Math.max(batch.due, onWall ? this.#clock.now() : this.#clock.monotonic()));
       } catch (error) {
         this.#onFault(error);
       }

@@ -1,9 +1,6 @@
-import { dateOf } from '../triggers/built-in-triggers.js';
-import type { RunOutcome, RunRecord } from './run-types.js';
+import type { RunCounts, RunOutcome, RunRecord } from '../contracts/run-types.js';
+import { dateOf } from '../triggers/schedule.js';
 import type { Run } from './run.js';
-
-/** How many of a task's slots ended in each way. A misfire counts once, however many slots it covers. */
-export type RunCounts = Readonly<Record<RunOutcome, number>>;
 
 const OUTCOMES: readonly RunOutcome[] = ['success', 'failure', 'timeout', 'aborted'];
 const FIELDS = 4;
@@ -33,6 +30,7 @@ export class RunLog {
     const outcome = run.outcome!;
     if (outcome === 'success') this.success++;
     else this[outcome]++;
+    if (outcome === 'skipped' || outcome === 'lost') return;
     const index = this.#next < capacity ? this.#next : 0;
     const ring = this.#ring;
     const at = index * FIELDS;
@@ -40,7 +38,7 @@ export class RunLog {
     ring[at + 1] = run.startedAt;
     ring[at + 2] = run.endedTick - run.startedTick;
     ring[at + 3] =
-      run.attempts * 8 + (run.onManualEnd ? 4 : 0) + (outcome === 'success' ? 0 : OUTCOMES.indexOf(outcome));
+      run.attempts * 8 + (run.kind === 'manual' ? 4 : 0) + (outcome === 'success' ? 0 : OUTCOMES.indexOf(outcome));
     if (outcome !== 'success' || this.#errors) (this.#errors ??= [])[index] = run.error;
     this.#next = index + 1;
   }

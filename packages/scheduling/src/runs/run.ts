@@ -1,23 +1,23 @@
-import { decorate, type TaskExecutor, type Work } from '../../../execution/index.js';
+import { Activity, decorate, type Work } from '../../../execution/index.js';
 import { isThenable, messageOf, printable, SchedulingError } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
-import type { Lease } from '../cluster/lease.js';
+import { type RunOutcome, type RunRecord, type SkipReason, TaskTimeoutError } from '../contracts/run-types.js';
 import { inCleanContext } from '../engine/clean-context.js';
 import type { Alarm } from '../engine/due-queue.js';
-import type { Task } from '../tasks/task.js';
-import { dateOf } from '../triggers/built-in-triggers.js';
-import { Attempt } from './attempt.js';
-import { type RunOutcome, type RunRecord, TaskTimeoutError } from './run-types.js';
+import type { RunKind } from '../slots/overlap.js';
+import { dateOf } from '../triggers/schedule.js';
+import { AttemptContext } from './attempt-context.js';
+import type { RunHost, RunOwner, RunSource } from './run-parties.js';
 
 /** Takes one slot of a task through pool, timeout, method and retries, to exactly one outcome. */
 export class Run implements Work {
-  awaited: PromiseLike<unknown> | undefined = undefined;
-  settled: PromiseLike<unknown> | undefined = undefined;
-  result: PromiseLike<unknown> | undefined = undefined;
-  previousWork: Work | undefined = undefined;
-  nextWork: Work | undefined = undefined;
-  /** The next older of its task's active runs. */
-  sibling: Run | undefined = undefined;
+  /** On the wall clock. */
+  readonly slot: number;
+  readonly kind: RunKind;
+  readonly source: RunSource<Run>;
+  /** Its links among the active runs of its task. */
+  previous: Run | undefined = undefined;
+  next: Run | undefined = undefined;
   outcome: RunOutcome | undefined = undefined;
   error: unknown = undefined;
   attempts = 0;
@@ -27,11 +27,9 @@ export class Run implements Work {
   startedTick = 0;
   endedTick = 0;
   warnedOfOverrun = false;
-  /** In a cluster, its claim. */
-  lease: Lease | undefined = undefined;
-  /** A missed slot, which waits outside the overlap policy's limit. */
-  catchesUp = false;
-  #context: Attempt | undefined = undefined;
+  #activity: Activity | undefined = undefined;
+  #context: AttemptContext | undefined = undefined;
+  #skip: Pick<RunRecord, 'reason' | 'through'> | undefined = undefined;
   /** The timeout while the body runs, the wait between attempts otherwise. */
   #alarm: Alarm | undefined = undefined;
   /** Why the current attempt's signal was aborted. */
@@ -41,12 +39,14 @@ export class Run implements Work {
   #inBody = false;
   #leavePool: (() => void) | undefined = undefined;
 
-  /** `slot` is on the wall clock. A manual run is one that somebody waits for through `onManualEnd`. */
   constructor(
-    readonly task: Task,
-    readonly slot: number,
-    readonly onManualEnd?: (record: RunRecord) => void,
-  ) {}
+    readonly task: RunOwner<Run>,
+    { slot, kind, source }: Pick<Run, 'slot' | 'kind' | 'source'>,
+  ) {
+    this.slot = slot;
+    this.kind = kind;
+    this.source = source;
+  }
 
   get name(): string {
     return this.task.name;
@@ -56,15 +56,40 @@ export class Run implements Work {
     return this.attempts > 0;
   }
 
+  get launched(): boolean {
+    return this.#activity !== undefined;
+  }
+
+  get wanted(): boolean {
+    return this.task.accepts(this.kind) && (this.source.wantsRun ?? true);
+  }
+
   /** Begins now, or when the scheduler's executor has room. */
   launch(): void {
-    this.task.host.work.add(this);
-    this.#dispatch();
+    this.source.launched?.();
+    inCleanContext(Run.#launch, this);
   }
 
   abandon(): void {
-    this.lease?.surrender();
+    this.source.abandoned?.();
     this.abort('the application is closing');
+  }
+
+  stepAside(): void {
+    this.#leavePool?.();
+    this.#leavePool = undefined;
+  }
+
+  /** Ends a run that has not started. With `through`, it stands for every slot up to that one. */
+  skip(reason: SkipReason, through?: number): void {
+    if (this.outcome || this.started) return;
+    this.#skip = through === undefined ? { reason } : { reason, through: dateOf(through) };
+    this.#end('skipped', undefined);
+  }
+
+  /** Ends a run that was begun elsewhere, and must not be repeated. */
+  lose(): void {
+    this.#end('lost', undefined);
   }
 
   /** Aborts the signal and gives up further attempts. */
@@ -73,7 +98,7 @@ export class Run implements Work {
     this.#aborted = true;
     this.#disarm();
     this.#interruption ??= new SchedulingError('ERR_TASK_ABORTED', `${printable(this.name)} was aborted: ${why}.`);
-    if (this.#inBody) Attempt.abort(this.#context!, this.#interruption);
+    if (this.#inBody) AttemptContext.abort(this.#context!, this.#interruption);
     else this.#end('aborted', this.#interruption);
   }
 
@@ -82,37 +107,25 @@ export class Run implements Work {
     if (!this.#inBody && this.started && !this.outcome) this.#fail(this.error);
   }
 
-  /** Gives up a run that still waits for a place in the pool. */
-  withdraw(): void {
-    this.outcome = 'skipped';
-    this.leavePool();
-    this.task.host.work.delete(this);
-  }
-
-  /** Gives up its place in the pool, if it has one. */
-  leavePool(): void {
-    this.#leavePool?.();
-    this.#leavePool = undefined;
-  }
-
   toRecord(): RunRecord {
+    const { outcome, attempts, error } = this;
+    const { fencingToken } = this.source;
+    const ranHere = outcome !== 'skipped' && outcome !== 'lost';
     return {
-      outcome: this.outcome!,
+      outcome: outcome!,
       scheduledAt: dateOf(this.slot),
       startedAt: new Date(this.startedAt),
       duration: this.endedTick - this.startedTick,
-      attempts: this.attempts,
-      manual: this.onManualEnd !== undefined,
-      ...(this.outcome === 'success' ? {} : { error: this.error }),
-      ...(this.lease ? { fencingToken: this.lease.grant.fencingToken } : {}),
+      attempts,
+      manual: this.kind === 'manual',
+      ...(ranHere && outcome !== 'success' ? { error } : this.#skip),
+      ...(ranHere && fencingToken !== undefined ? { fencingToken } : {}),
     };
   }
 
-  /** The record of a slot that ends now without having run here. */
-  toUnstarted(outcome: 'skipped' | 'lost'): RunRecord {
-    const startedAt = new Date(this.task.host.clock.now());
-    const manual = this.onManualEnd !== undefined;
-    return { outcome, scheduledAt: dateOf(this.slot), startedAt, duration: 0, attempts: 0, manual };
+  static #launch(run: Run): void {
+    run.#activity = run.task.host.work.add(run);
+    run.#dispatch();
   }
 
   // Each attempt takes its own place in the pool, so the wait before a retry holds none.
@@ -122,47 +135,57 @@ export class Run implements Work {
     this.#enter(policies.gate, () => this.#enter(host.executor, () => this.#attempt()));
   }
 
-  #enter(pool: TaskExecutor | undefined, proceed: () => void): void {
+  #enter(pool: RunHost['executor'], proceed: () => void): void {
     if (!pool || this.outcome) return proceed();
     const inPool = (): Promise<void> => {
       const leaveOuter = this.#leavePool;
       const left = new Promise<void>((resolve) => (this.#leavePool = () => (resolve(), leaveOuter?.())));
-      this.result = left;
-      proceed();
+      // The pool's work is this run, so its slot can be lent to the calls that the run awaits.
+      if (!this.outcome) (this.#activity!.caller = Activity.current)?.awaits(this.#activity!);
+      inCleanContext(proceed, undefined);
       return left;
     };
-    inCleanContext(async (name) => pool.submit(inPool, { name }), this.name).catch((error: unknown) => {
+    (async () => pool.submit(inPool, { name: this.name, nests: true }))().catch((error: unknown) => {
       if (!this.outcome) this.#refused(error);
     });
   }
 
   /** A pool that has no room fails the attempt, which is retried like any other. */
   #refused(error: unknown): void {
-    this.leavePool();
+    this.stepAside();
     if (++this.attempts === 1) this.#begin();
     if (!this.outcome) this.#retryOrFail(error);
   }
 
   #attempt(): void {
     // The process may have stood still since the claim, or since the last attempt.
-    this.lease?.check();
-    if (this.outcome) return this.leavePool();
+    this.source.beforeAttempt?.();
+    if (this.outcome) return this.stepAside();
     const { task } = this;
     const { host } = task;
-    const context = (this.#context = new Attempt(task, this.slot, ++this.attempts, this.lease?.grant.fencingToken));
+    this.#context = new AttemptContext(task, this.slot, ++this.attempts, this.source.fencingToken);
     this.#interruption = undefined;
     this.#inBody = true;
     if (this.attempts === 1) this.#begin();
     const { timeout } = task.policies;
     if (timeout !== undefined) this.#alarm = host.engine.after(timeout, () => this.#timeOut(timeout));
-    let value: unknown;
+    this.#activity!.run(Run.#call, this);
+  }
+
+  static #call(run: Run): void {
+    const { fn, host, name } = run.task;
+    const context = run.#context!;
     try {
-      value = inCleanContext(host.decorators.length > 0 ? (attempt) => this.#callDecorated(attempt) : task.fn, context);
-      if (isThenable(value)) return this.#await(value);
+      const { decorators } = host;
+      const value =
+        decorators.length === 0
+          ? fn(context)
+          : decorate(decorators, () => fn(context), { name, kind: 'scheduled', context })();
+      if (isThenable(value)) return run.#await(value);
     } catch (error) {
-      return this.#settle(true, error);
+      return run.#threw(error);
     }
-    this.#settle(false, undefined);
+    run.#returned();
   }
 
   #begin(): void {
@@ -172,16 +195,10 @@ export class Run implements Work {
     if (host.events.observed) host.events.emit({ type: 'start', task: this.task, scheduledAt: dateOf(this.slot) });
   }
 
-  #callDecorated(context: Attempt): unknown {
-    const { fn, host, name } = this.task;
-    return decorate(host.decorators, () => fn(context), { name, kind: 'scheduled', context })();
-  }
-
   #await(value: PromiseLike<unknown>): void {
-    this.awaited = value;
-    this.settled = Promise.resolve(value).then(
-      () => this.#settle(false, undefined),
-      (error) => this.#settle(true, error),
+    void Promise.resolve(value).then(
+      () => this.#returned(),
+      (error) => this.#threw(error),
     );
     this.task.host.overruns.watch();
   }
@@ -191,24 +208,34 @@ export class Run implements Work {
     const error = (this.#interruption = new TaskTimeoutError(this.name, timeout));
     if (this.#mayRetry()) this.task.host.logger.warn(`${error.message} It is retried once it has ended.`);
     else this.#report(error);
-    Attempt.abort(this.#context!, error);
+    AttemptContext.abort(this.#context!, error);
   }
 
-  #settle(threw: boolean, thrown: unknown): void {
-    this.#inBody = false;
-    this.awaited = this.settled = undefined;
-    this.#disarm();
-    this.leavePool();
-    const interruption = this.#interruption;
+  #returned(): void {
+    const interruption = this.#leaveBody();
     if (interruption instanceof TaskTimeoutError) this.#retryOrFail(interruption);
-    else if (!threw) this.#end(interruption ? 'aborted' : 'success', interruption);
+    else this.#end(interruption ? 'aborted' : 'success', interruption);
+  }
+
+  #threw(thrown: unknown): void {
+    const interruption = this.#leaveBody();
+    if (interruption instanceof TaskTimeoutError) this.#retryOrFail(interruption);
     else if (interruption && isAbort(thrown, interruption)) this.#end('aborted', interruption);
     else this.#retryOrFail(thrown);
   }
 
+  #leaveBody(): Error | undefined {
+    this.#inBody = false;
+    this.#disarm();
+    this.stepAside();
+    return this.#interruption;
+  }
+
   #mayRetry(): boolean {
     const { task } = this;
-    return !this.#aborted && !this.#reported && !task.ended && this.attempts <= (task.policies.retry?.maxRetries ?? 0);
+    return (
+      !this.#aborted && !this.#reported && !task.cancelled && this.attempts <= (task.policies.retry?.maxRetries ?? 0)
+    );
   }
 
   #retryOrFail(error: unknown): void {
@@ -218,7 +245,7 @@ export class Run implements Work {
     const { delay: first, multiplier, maxDelay } = task.policies.retry!;
     const delay = first === 0 ? 0 : Math.min(first * multiplier ** (attempt - 1), maxDelay);
     this.error = error;
-    this.#alarm = engine.after(delay, () => this.#dispatch());
+    this.#alarm = engine.after(delay, () => inCleanContext((run) => run.#dispatch(), this));
     task.host.overruns.watch();
     logger.debug(printable(`${this.name} failed (${messageOf(error)}) and is retried in ${formatDuration(delay)}.`));
     if (events.observed) events.emit({ type: 'retry', task, scheduledAt: dateOf(this.slot), attempt, error, delay });
@@ -235,7 +262,7 @@ export class Run implements Work {
   #report(error: unknown): void {
     if (this.#reported) return;
     this.#reported = true;
-    this.task.host.report(error, this.#context ?? new Attempt(this.task, this.slot, 1));
+    this.task.host.report(error, this.#context ?? new AttemptContext(this.task, this.slot));
   }
 
   #end(outcome: RunOutcome, error: unknown): void {
@@ -244,8 +271,8 @@ export class Run implements Work {
     this.error = error;
     this.endedTick = host.clock.monotonic();
     if (!this.started) [this.startedAt, this.startedTick] = [host.clock.now(), this.endedTick];
-    this.leavePool();
-    host.work.delete(this);
+    this.stepAside();
+    if (this.#activity) host.work.delete(this.#activity);
     this.task.runEnded(this);
   }
 

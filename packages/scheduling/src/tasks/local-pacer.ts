@@ -1,187 +1,230 @@
 import { Alarm } from '../engine/due-queue.js';
 import { LARGEST_SMALL_STEP } from '../engine/timer-engine.js';
-import { Attempt } from '../runs/attempt.js';
+import type { Policies } from '../options/policies.js';
+import { AttemptContext } from '../runs/attempt-context.js';
+import type { RunSource } from '../runs/run-parties.js';
 import { Run } from '../runs/run.js';
+import { planSlots, slotAfterPause, type SlotPlan, type SlotRules } from '../slots/plan-slots.js';
 import { periodAround, type Schedule, type TriggerHistory } from '../triggers/schedule.js';
-import type { TriggerContext } from '../triggers/trigger.js';
-import { planMisfire } from './misfire.js';
-import type { Pacer } from './pacer.js';
+import type { Pacer, ScheduleChange } from './pacer.js';
 import type { Task } from './task.js';
 
 const ASK_AGAIN_AFTER = 30_000;
-const SHARES = 2 ** 30;
 
-/** Paces a task by this machine's clocks. Times are on the timeline of the task's schedule; `NaN` is none. */
-export class LocalPacer extends Alarm implements Pacer, TriggerHistory {
+/** Paces a task by this machine's clocks. Times are on the timeline of the task's schedule. */
+export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run> {
+  runs = 0;
   readonly #task: Task;
-  /** The slot it waits for. `NaN` when that has yet to be worked out. */
-  #slot = NaN;
-  /** The last slot offered, or for a chained schedule the end of its run. */
-  #last = NaN;
-  /** When the last run ended. */
-  #freeAt = NaN;
-  /** Slots offered that have not ended. */
+  #following = false;
+  /** Whether `#due` holds the next slot. While `'new'`, it has never been looked for. */
+  #place: 'new' | 'unknown' | 'known' = 'new';
+  #due = Infinity;
+  /** The last slot taken, or for a chained schedule the end of its run. Both are infinitely long ago at first. */
+  #last = -Infinity;
+  #lastRunEnd = -Infinity;
+  /** Slots taken that have no outcome yet. */
   #open = 0;
-  #active = false;
-  /** No slot is left before the task's end. */
-  #over = false;
-  #begun = false;
-  /** The share of the jitter that the slot it waits for gets, out of `SHARES`. Drawn once, so no control moves it. */
-  #share = -1;
-  /** Kept for a user's trigger alone. Before the first run, when the trigger was asked. */
-  #previous: readonly [scheduled: number, started: number, ended: number] | readonly [asked: number] | undefined =
-    undefined;
+  /** Drawn once for a slot, so that no control moves it. */
+  #jitter: { readonly slot: number; readonly share: number } | undefined = undefined;
+  /** For a user's trigger alone: its last run, or before the first, when it was asked. */
+  #history: (TriggerHistory & { readonly since: number }) | undefined = undefined;
 
   constructor(task: Task) {
     super();
     this.#task = task;
   }
 
+  get timing(): Schedule {
+    return this.#task.timing;
+  }
+
+  get policies(): Policies {
+    return this.#task.policies;
+  }
+
   get nextSlot(): number {
-    if (!this.#active) return Infinity;
-    if (!Number.isNaN(this.#slot)) return this.#toWall(this.#slot);
-    const { timing, policies } = this.#task;
+    const { timing, policies } = this;
+    if (!this.#following) return Infinity;
+    if (this.#place === 'known') return Math.floor(this.#due + this.#wallOffset());
     if (!this.#awaitsStart() || timing.kind === 'custom') return Infinity;
-    return Math.max(policies.startAt, timing.first(policies.startAt, this));
+    return Math.max(policies.startAt, timing.first(policies.startAt));
   }
 
   get lateness(): number {
-    return this.batch && !Number.isNaN(this.#slot) ? Math.max(0, this.#now() - this.batch.due) : 0;
+    return this.batch && this.#place === 'known' ? Math.max(0, this.#now() - this.batch.due) : 0;
   }
 
-  proceed(afterPause: boolean): void {
-    if (this.#active) return;
-    this.#active = true;
-    if (!this.#begun && !afterPause && Number.isNaN(this.#slot)) return this.#findSlot();
-    const { timing } = this.#task;
+  get wantsRun(): boolean {
+    return this.runs < this.policies.maxRuns;
+  }
+
+  excludes(slot: number): boolean {
+    return this.#task.excludes(slot);
+  }
+
+  jitterShare(slot: number): number {
+    if (this.#jitter?.slot !== slot) this.#jitter = { slot, share: Math.random() };
+    return this.#jitter.share;
+  }
+
+  start(): void {
+    if (this.#follow()) this.#proceed();
+  }
+
+  resume(): void {
+    if (!this.#follow()) return;
     const now = this.#now();
-    if (this.#last - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
-    if (Number.isNaN(this.#slot)) return this.#findSlot(afterPause ? now : -Infinity);
-    // With no run to tell by, a step back while it was suspended shows only as an earlier first slot.
-    if (timing.kind === 'cron' && Number.isNaN(this.#last)) this.#slot = Math.min(this.#slot, timing.first(now, this));
-    // Slots that passed during a pause were not missed, so they are no matter for the misfire policy.
-    if (afterPause && this.#slot < now && this.#dueOf(this.#slot) < now) {
-      const latest = timing.latest(this.#slot, now);
-      this.#slot = timing.chained || latest === now ? now : timing.next(latest, this);
-    }
-    this.#arm(this.#slot);
+    if (this.#place === 'known' && this.#plan(-Infinity).wake < now)
+      this.#due = slotAfterPause(this.timing, this.#due, now);
+    this.#proceed(now);
   }
 
   suspend(): void {
-    this.#active = false;
+    this.#following = false;
     this.#task.host.engine.disarm(this);
   }
 
-  scheduleChanged(previous: Schedule, afresh: boolean): void {
-    const { timing } = this.#task;
+  scheduleChanged({ previous, restarts, revives }: ScheduleChange): void {
+    if (revives) this.runs = 0;
+    if (this.#place === 'new') return;
+    const { timing } = this;
     const now = this.#now();
-    const pending = this.#slot;
-    this.#slot = NaN;
-    this.#previous = undefined;
-    if (timing.kind !== previous.kind || timing.kind === 'once' || timing.kind === 'custom' || afresh) {
-      this.#last = this.#freeAt = NaN;
+    const pending = this.#place === 'known' ? this.#due : undefined;
+    this.#place = 'unknown';
+    this.#history = undefined;
+    if (timing.kind !== previous.kind || timing.kind === 'once' || timing.kind === 'custom' || restarts) {
+      this.#last = this.#lastRunEnd = -Infinity;
     } else if (timing.kind === 'cron') {
       // A slot that is due, and whose timer is late, is kept if the new expression has it too.
-      this.#slot = timing.next(Math.max(pending <= now ? pending - 1 : now, this.#last || -Infinity), this);
+      this.#moveTo(timing.next(Math.max(Math.min(now, (pending ?? Infinity) - 1), this.#last)));
     } else if (!(timing.chained && this.#open > 0)) {
-      this.#slot = Number.isNaN(this.#last) ? pending : Math.max(now, timing.next(this.#last, this));
+      const due = this.#hasTaken ? Math.max(now, timing.next(this.#last)) : pending;
+      if (due !== undefined) this.#moveTo(due);
     }
-  }
-
-  slotEnded(run: Run): void {
-    const { timing, host } = this.#task;
-    this.#open--;
-    if (run.started) this.#freeAt = timing.onWall ? host.clock.now() : run.endedTick;
-    if (!timing.chained) return this.#over ? this.#finishIfOver() : undefined;
-    if (this.#open > 0) return;
-    // A slot that a pause kept from starting is still owed, or a one-off task would be lost.
-    if (!run.started && !this.#active && !Number.isNaN(this.#last)) return void (this.#slot = this.#last);
-    // The run may belong to a schedule that has since been replaced, and then says nothing about this one.
-    if (!Number.isNaN(this.#last)) {
-      const now = (this.#last = this.#now());
-      if (timing.kind === 'custom') {
-        this.#previous = [run.slot, run.started ? run.startedAt : now, now];
-        // No alarm is armed during a run, so the engine could not re-anchor it.
-        if (run.slot - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
-      }
-    }
-    if (this.#active) this.#findSlot();
   }
 
   periodAround(slot: number): number {
-    const { timing } = this.#task;
-    if (timing.kind === 'custom') return this.#previous ? Math.max(0, slot - this.#previous[0]) : Infinity;
-    return periodAround(timing, slot);
+    if (this.timing.kind !== 'custom') return periodAround(this.timing, slot);
+    return this.#history ? Math.max(0, slot - this.#history.since) : Infinity;
   }
 
-  triggerContext(): TriggerContext {
-    const { clock } = this.#task.host;
-    const previous = (this.#previous ??= [clock.now()]);
-    const [scheduled = null, started = null, ended = null] =
-      previous.length > 1 ? previous.map((instant) => new Date(instant)) : [];
-    return { clock, lastScheduledExecution: scheduled, lastActualExecution: started, lastCompletion: ended };
-  }
-
-  fire(due: number, now: number): void {
-    const slot = this.#slot;
-    if (Number.isNaN(slot)) return this.#findSlot();
-    const task = this.#task;
-    const { timing, policies } = task;
-    const next = timing.chained ? Infinity : timing.next(slot, this);
-    // Jitter is not lateness.
-    const nominalNow = policies.jitter === 0 ? now : Math.max(slot, now - (due - slot));
-    if (next > nominalNow && (policies.misfire.policy !== 'skip' || now - due <= policies.misfire.threshold)) {
-      this.#advance(slot, next, 1);
-      return task.offer(new Run(task, this.#toWall(slot)), this.#wasBusyAt(due));
+  fire(now: number): void {
+    if (this.#place !== 'known') return this.#proceed();
+    const { timing } = this;
+    const wallOffset = this.#wallOffset();
+    const plan = this.#plan(now, wallOffset);
+    // A user's exclusion may have rescheduled its own task.
+    if (this.batch || timing !== this.timing) return;
+    if (plan.last === undefined) return this.#wait(plan);
+    // The next slot is armed first, so that nothing which a run does can lose it.
+    this.#last = plan.last;
+    this.#open += plan.run.length + plan.skipped.length;
+    if (timing.chained) this.#place = 'unknown';
+    else this.#wait(plan);
+    for (const { slot, reason, through } of plan.skipped) {
+      const run = new Run(this.#task, { slot: Math.floor(slot + wallOffset), kind: 'slot', source: this });
+      run.skip(reason, through === undefined ? undefined : Math.floor(through + wallOffset));
     }
-    const end = slot + (policies.endAt - this.#toWall(slot));
-    const { run, droppedThrough, latest } = planMisfire(timing, policies.misfire, slot, nominalNow, end);
-    const dropped = droppedThrough === undefined ? undefined : new Run(task, this.#toWall(slot));
-    const runs = run.map((each) => new Run(task, this.#toWall(each)));
-    const through = this.#toWall(droppedThrough ?? slot);
-    const wasBusy = this.#wasBusyAt(latest + (due - slot));
-    this.#advance(latest, timing.chained ? Infinity : timing.next(latest, this), runs.length + (dropped ? 1 : 0));
-    if (dropped) task.skip(dropped, 'misfire', through);
-    if (runs.length > 1) task.catchUp(runs);
-    else if (runs[0]) task.offer(runs[0], wasBusy);
+    const kind = plan.catchingUp ? 'catch-up' : 'slot';
+    for (const slot of plan.run)
+      this.#task.admit(new Run(this.#task, { slot: Math.floor(slot + wallOffset), kind, source: this }));
   }
 
   override reanchor(): void {
-    if (this.#task.timing.kind === 'once') return;
+    if (this.timing.kind === 'once') return;
     this.#task.host.engine.disarm(this);
     this.#forgetWallTimes();
-    this.#findSlot();
+    this.#proceed();
   }
 
-  // The next slot is armed before this one runs, so nothing that the run does can lose it.
-  #advance(slot: number, next: number, offered: number): void {
-    this.#last = slot;
-    this.#share = -1;
-    this.#open += offered;
-    if (this.#task.timing.chained) this.#slot = NaN;
-    else this.#arm(next);
+  launched(): void {
+    if (++this.runs >= this.policies.maxRuns) this.#task.host.engine.disarm(this);
   }
 
-  #findSlot(notBefore = -Infinity): void {
-    const task = this.#task;
-    const { timing, host } = task;
-    if (timing.chained && this.#open > 0) return;
-    const runsAtStart = !this.#begun && timing.kind === 'cron' && task.policies.runOnStart;
-    this.#begun = true;
-    // The start date is on the wall clock, whatever the schedule's own timeline.
-    if (this.#awaitsStart()) return host.engine.arm(this, task.policies.startAt, true);
-    let slot: number;
-    try {
-      if (runsAtStart) slot = this.#now();
-      else slot = Number.isNaN(this.#last) ? timing.first(this.#now(), this) : timing.next(this.#last, this);
-    } catch (error) {
-      if (this.#active && !this.batch) host.engine.arm(this, host.clock.monotonic() + ASK_AGAIN_AFTER, false);
-      return host.report(error, new Attempt(task, host.clock.now(), 1));
+  ended(run: Run): void {
+    const { timing } = this;
+    this.#open--;
+    if (run.started) this.#lastRunEnd = timing.onWall ? this.#now() : run.endedTick;
+    else if (run.launched && run.outcome === 'skipped') this.runs--;
+    if (this.#open > 0) return;
+    // Unless it has taken a slot, the run belongs to a schedule that has since been replaced.
+    if (timing.chained && this.#hasTaken) {
+      // A slot that a pause kept from starting is still owed, or a one-off task would be lost.
+      if (!run.started && !this.#following) return this.#moveTo(this.#last);
+      const now = (this.#last = this.#now());
+      if (timing.kind === 'custom') this.#remember(run.slot, run.started ? run.startedAt : now);
+      // No alarm is armed during a run, so the engine could not re-anchor it.
+      if (run.slot - now > LARGEST_SMALL_STEP && timing.onWall) this.#forgetWallTimes();
     }
-    // A user's trigger may have paused, cancelled or rescheduled its own task.
-    if (timing !== task.timing || this.batch) return;
-    if (this.#active) this.#arm(Math.max(slot, notBefore));
-    else this.#slot = slot;
+    if (this.#following && !this.batch) this.#proceed();
+  }
+
+  get #hasTaken(): boolean {
+    return this.#last > -Infinity;
+  }
+
+  /** Tells whether it was suspended. The wall clock may have been set back meanwhile. */
+  #follow(): boolean {
+    if (this.#following) return false;
+    this.#following = true;
+    if (this.#place === 'new') return true;
+    const now = this.#now();
+    if (this.#last - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
+    // With no run to tell by, the step shows only as an earlier first slot.
+    if (this.timing.kind === 'cron' && !this.#hasTaken) this.#due = Math.min(this.#due, this.timing.first(now));
+    return true;
+  }
+
+  /** Waits for the next slot, which it looks for first if need be. */
+  #proceed(notBefore = -Infinity): void {
+    const { timing, policies, host } = this.#task;
+    if (this.#place !== 'known' && this.wantsRun) {
+      if (timing.chained && this.#open > 0) return;
+      const runsAtStart = this.#place === 'new' && timing.kind === 'cron' && policies.runOnStart;
+      this.#place = 'unknown';
+      // The start date is on the wall clock, whatever the schedule's own timeline.
+      if (this.#awaitsStart()) return host.engine.armOnWall(this, policies.startAt);
+      const slot = runsAtStart ? this.#now() : this.#askSchedule();
+      // A user's trigger may have rescheduled its own task.
+      if (slot === undefined || timing !== this.timing || this.batch) return;
+      this.#moveTo(Math.max(slot, notBefore));
+    }
+    this.#wait(this.#plan(-Infinity));
+  }
+
+  #askSchedule(): number | undefined {
+    const { timing, host } = this.#task;
+    if (timing.kind === 'custom') this.#history ??= { clock: host.clock, since: this.#now() };
+    try {
+      return this.#hasTaken ? timing.next(this.#last, this.#history) : timing.first(this.#now(), this.#history);
+    } catch (error) {
+      if (this.#following && !this.batch) host.engine.arm(this, host.clock.monotonic() + ASK_AGAIN_AFTER);
+      return void host.report(error, new AttemptContext(this.#task, host.clock.now()));
+    }
+  }
+
+  #plan(now: number, wallOffset = this.#wallOffset()): SlotPlan {
+    const position = { due: this.#due, runs: this.runs, wallOffset, room: Infinity, blockedUntil: this.#lastRunEnd };
+    return planSlots(this, position, now);
+  }
+
+  #wait({ next, wake }: SlotPlan): void {
+    const { engine } = this.#task.host;
+    this.#due = next;
+    if (!this.#following) return;
+    if (wake === Infinity) return this.#open === 0 ? this.#task.complete() : undefined;
+    if (this.timing.onWall) engine.armOnWall(this, wake);
+    else engine.arm(this, wake);
+  }
+
+  #moveTo(due: number): void {
+    this.#due = due;
+    this.#place = 'known';
+  }
+
+  #remember(scheduled: number, started: number): void {
+    const { clock } = this.#task.host;
+    this.#history = { clock, since: scheduled, lastRun: { scheduled, started, ended: this.#last } };
   }
 
   #awaitsStart(): boolean {
@@ -189,38 +232,13 @@ export class LocalPacer extends Alarm implements Pacer, TriggerHistory {
     return timing.kind !== 'cron' && policies.startAt > -Infinity && host.clock.now() < policies.startAt;
   }
 
-  #arm(next: number): void {
-    const { timing, policies, host } = this.#task;
-    const { startAt, endAt } = policies;
-    const slot = (this.#slot = timing.kind === 'cron' && next < startAt ? timing.next(startAt - 1, this) : next);
-    this.#over = slot === Infinity || (endAt < Infinity && this.#toWall(slot) > endAt);
-    if (this.#over) return this.#finishIfOver();
-    host.engine.arm(this, policies.jitter > 0 ? this.#dueOf(slot) : slot, timing.onWall);
-  }
-
-  #dueOf(slot: number): number {
-    const { timing, policies } = this.#task;
-    if (this.#share < 0) this.#share = Math.floor(Math.random() * SHARES);
-    const room = timing.chained ? Infinity : timing.next(slot, this) - slot;
-    return slot + Math.floor((this.#share / SHARES) * Math.min(policies.jitter, room));
-  }
-
-  #finishIfOver(): void {
-    if (this.#open === 0 && this.#active) this.#task.complete();
-  }
-
-  /** A synchronous body holds the timer back, so a slot that fell due during it arrives only afterwards. */
-  #wasBusyAt(due: number): boolean {
-    return this.#task.timing.onWall ? this.#freeAt >= due : this.#freeAt > due;
-  }
-
   #forgetWallTimes(): void {
-    const { kind } = this.#task.timing;
-    if (kind === 'once') return;
-    const now = this.#now();
-    this.#slot = this.#freeAt = NaN;
-    if (!Number.isNaN(this.#last)) this.#last = now;
-    this.#previous &&= this.#previous.length > 1 ? [now, now, now] : undefined;
+    if (this.timing.kind === 'once') return;
+    this.#place = 'unknown';
+    this.#lastRunEnd = -Infinity;
+    if (this.#hasTaken) this.#last = this.#now();
+    if (this.#history?.lastRun) this.#remember(this.#last, this.#last);
+    else this.#history = undefined;
   }
 
   #now(): number {
@@ -228,8 +246,8 @@ export class LocalPacer extends Alarm implements Pacer, TriggerHistory {
     return timing.onWall ? host.clock.now() : host.clock.monotonic();
   }
 
-  #toWall(instant: number): number {
+  #wallOffset(): number {
     const { timing, host } = this.#task;
-    return timing.onWall ? instant : Math.floor(host.clock.now() + (instant - host.clock.monotonic()));
+    return timing.onWall ? 0 : host.clock.now() - host.clock.monotonic();
   }
 }

@@ -1,20 +1,42 @@
+import type { RunRecord } from '../contracts/run-types.js';
 import type { Run } from '../runs/run.js';
 import type { Schedule } from '../triggers/schedule.js';
 
-/** Decides when a task's slots fall due, and offers them to it. */
+/** How a task's schedule was replaced. */
+export interface ScheduleChange {
+  readonly previous: Schedule;
+  /** The schedule begins again, with its initial delay. */
+  readonly restarts: boolean;
+  /** The task had completed, so its runs are counted anew. */
+  readonly revives: boolean;
+}
+
+/** Keeps a task's place in its schedule, and gives it a run for each slot. It is all that a task knows of time. */
 export interface Pacer {
   /** The next slot on the wall clock; `Infinity` if none is known. */
   readonly nextSlot: number;
-  /** For how long a slot that should have been offered has not been. */
+  /** For how long a slot that should have been taken has not been. */
   readonly lateness: number;
-  /** Offers slots from now on: the first time, or again after `suspend`. */
-  proceed(afterPause: boolean): void;
-  /** Offers no slot until `proceed`, but keeps its place. */
+  /** How many runs count toward `maxRuns`. */
+  readonly runs: number;
+  /** Takes slots from now on. Those that have passed were missed. */
+  start(): void;
+  /** As `start`, after a pause: slots that have passed were not missed. */
+  resume(): void;
+  /** Takes no slot until `start` or `resume`, but keeps its place. */
   suspend(): void;
-  /** While suspended: the task's schedule has replaced `previous`. With `afresh`, its initial delay counts from now. */
-  scheduleChanged(previous: Schedule, afresh: boolean): void;
-  /** A slot that it offered has run or was skipped. */
-  slotEnded(run: Run): void;
+  /** Called while it is suspended. */
+  scheduleChanged(change: ScheduleChange): void;
   /** The gap between slots around `slot`; `Infinity` if there is none. */
   periodAround(slot: number): number;
+
+  // A pacer whose place is shared with other processes has the rest too.
+
+  /** The latest run of any process, and those before it. */
+  readonly lastRun?: RunRecord | undefined;
+  fetchHistory?(): Promise<RunRecord[]>;
+  /** Passes on what the user has asked of the task here. */
+  share?(control: 'pause' | 'resume' | 'reschedule'): void;
+  /** Takes over a manual run, which needs the right to run like any other. */
+  runNow?(run: Run): void;
 }

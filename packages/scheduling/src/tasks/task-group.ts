@@ -1,6 +1,7 @@
+import type { RunRecord } from '../contracts/run-types.js';
+import type { CancelOptions, ScheduledTask } from '../contracts/scheduled-task.js';
 import type { TaskChanges } from '../options/task-options.js';
-import type { RunRecord } from '../runs/run-types.js';
-import type { CancelOptions, ScheduledTask } from './scheduled-task.js';
+import { rulesAfter } from './reschedule.js';
 import { Task } from './task.js';
 
 /** Steers several tasks at once. Each call applies to the tasks that belong to the group at that moment. */
@@ -35,7 +36,7 @@ export class TaskGroup {
   /** Changes each task that is neither disabled nor over; if the changes are invalid for one, it changes none. */
   reschedule(changes: TaskChanges): void {
     const tasks = this.#live();
-    for (const task of tasks) if (task instanceof Task) task.planChanges(changes);
+    for (const task of tasks) if (task instanceof Task) rulesAfter(task, changes);
     for (const task of tasks) task.reschedule(changes);
   }
 

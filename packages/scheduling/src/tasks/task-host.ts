@@ -1,31 +1,19 @@
-import {
-  type Environment,
-  type TaskDecorator,
-  type TaskExecutor,
-  type Work,
-  WorkSet,
-} from '../../../execution/index.js';
+import { type Environment, type TaskDecorator, WorkSet } from '../../../execution/index.js';
 import { describeError, guard, type Logger, printable } from '../../../support/index.js';
 import type { Clock } from '../../../time/index.js';
-import type { StoreLink } from '../cluster/store-link.js';
+import type { ErrorHandler, TaskContext } from '../contracts/run-types.js';
+import type { TaskEvents } from '../contracts/task-events.js';
 import { TimerEngine } from '../engine/timer-engine.js';
-import { OverrunWatch } from '../runs/overrun-watch.js';
-import type { ErrorHandler, TaskContext } from '../runs/run-types.js';
-import { Run } from '../runs/run.js';
-import type { TaskEvents } from './task-events.js';
+import type { Policies } from '../options/policies.js';
+import type { RunHost } from '../runs/run-parties.js';
+import { OverrunWatch } from './overrun-watch.js';
+import type { Pacer } from './pacer.js';
 import type { TaskRegistry } from './task-registry.js';
-
-class RunSet extends WorkSet {
-  // A run that awaits `close()` must not hold the place that the runs `close()` waits for are queued for.
-  override excuse(work: Work): void {
-    super.excuse(work);
-    if (work instanceof Run) work.leavePool();
-  }
-}
+import { Task } from './task.js';
 
 /** What the tasks of one scheduler share. The scheduler replaces the parts when an application adopts it. */
-export class TaskHost {
-  readonly work: WorkSet = new RunSet();
+export class TaskHost implements RunHost {
+  readonly work = new WorkSet();
   readonly overruns = new OverrunWatch(this);
   clock!: Clock;
   logger!: Logger;
@@ -34,31 +22,36 @@ export class TaskHost {
   registry!: TaskRegistry;
   events!: TaskEvents;
   errorHandler: ErrorHandler | undefined;
-  /** The scheduler's own store, which goes before the application's. */
-  store: StoreLink | undefined;
-  /** Where runs wait their turn, if anywhere. */
-  executor: TaskExecutor | undefined;
+  executor: RunHost['executor'];
   /** `'held'` until the application has started, `'stopped'` from the start of a shutdown. */
   phase: 'held' | 'open' | 'stopped' = 'open';
+  readonly #afterStart: (() => void)[] = [];
+
+  /** `pacerFor` gives the pacer that suits a task with these policies: the one it has, if that does. */
+  constructor(readonly pacerFor: (task: Task, policies: Policies) => Pacer) {}
 
   /** No alarm may be armed. */
-  equip({ clock, logger, decorators }: Environment, daemon: boolean, registry: TaskRegistry): void {
-    this.clock = clock;
-    this.logger = logger;
-    this.decorators = decorators;
-    this.engine = new TimerEngine(clock, daemon, (error) => logger.error(`A timer failed: ${describeError(error)}`));
-    this.registry = registry;
-    this.events = registry.events;
+  equip({ clock, logger, decorators, daemon }: Environment & { daemon: boolean }, registry: TaskRegistry): void {
+    const onFault = (error: unknown): void => logger.error(`A timer failed: ${describeError(error)}`);
+    const engine = new TimerEngine({ clock, daemon, onFault });
+    Object.assign(this, { clock, logger, decorators, engine, registry, events: registry.events });
   }
 
-  /** The store for the cluster task `name`. Throws if there is none. */
-  storeFor(name: string): StoreLink {
-    return this.store ?? this.registry.storeFor(name);
+  /** Calls `action` once the scheduler is no longer held. */
+  afterStart(action: () => void): void {
+    if (this.phase === 'held') this.#afterStart.push(action);
+    else action();
   }
 
-  /** The runs under way. */
-  runs(): Run[] {
-    return this.work.list().filter((work) => work instanceof Run);
+  /** Moves on to `phase`, and lets each of its tasks `react`. */
+  enter(phase: 'open' | 'stopped', react: (task: Task) => void): void {
+    this.phase = phase;
+    this.tasks().forEach(react);
+    for (const action of this.#afterStart.splice(0)) action();
+  }
+
+  tasks(): Task[] {
+    return this.registry.list().filter((task): task is Task => task instanceof Task && task.host === this);
   }
 
   /** Hands a failure to the error handler, and to the log if there is none or it fails too. */

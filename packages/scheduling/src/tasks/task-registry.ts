@@ -1,5 +1,8 @@
 import { didYouMean, type Logger, quote, refuse, SchedulingError } from '../../../support/index.js';
-import type { StoreLink } from '../cluster/store-link.js';
+import type { ErrorHandler, TaskFunction } from '../contracts/run-types.js';
+import type { CancelOptions, ScheduledTask } from '../contracts/scheduled-task.js';
+import { type TaskEvent, type TaskEventDetails, TaskEvents } from '../contracts/task-events.js';
+import type { TaskScheduler } from '../contracts/task-scheduler.js';
 import {
   type DefinitionSettings,
   type RawDefinition,
@@ -7,10 +10,7 @@ import {
   type TaskPlan,
 } from '../options/read-definition.js';
 import type { TaskDefinition } from '../options/task-options.js';
-import type { ErrorHandler, TaskFunction } from '../runs/run-types.js';
-import type { TaskScheduler } from '../task-scheduler.js';
-import type { CancelOptions, ScheduledTask } from './scheduled-task.js';
-import { type TaskEvent, type TaskEventDetails, TaskEvents } from './task-events.js';
+import { replaceRules, rulesOfPlan } from './reschedule.js';
 import { belongsTo, TaskGroup } from './task-group.js';
 import { Task } from './task.js';
 
@@ -24,8 +24,6 @@ export class TaskRegistry {
   settings: DefinitionSettings = {};
   /** @internal */
   errorHandler: ErrorHandler | undefined;
-  /** The application's task store, if one is bound. @internal */
-  findStore: () => StoreLink | undefined = () => undefined;
   /** @internal */
   schedulerFor: (name: string | undefined) => TaskScheduler;
   readonly #tasks = new Map<string, ScheduledTask>();
@@ -118,20 +116,14 @@ export class TaskRegistry {
     this.register(task);
   }
 
-  /** Replaces a task's schedule and policies whole. `definition` is for a task of the user's own scheduler. @internal */
-  replan(task: ScheduledTask, plan: TaskPlan, definition: RawDefinition): void {
-    if (task instanceof Task) task.apply(plan, false);
-    else task.reschedule(definition);
-  }
-
-  /** @internal */
-  storeFor(name: string): StoreLink {
-    const store = this.findStore();
-    if (store) return store;
-    throw new SchedulingError(
-      'ERR_NO_TASK_STORE',
-      `${quote(name)} has cluster: true, but there is no TaskStore. Bind one, as in @Bean(TaskStore), or remove the option.`,
-    );
+  /**
+   * Checks that a task can take `plan`, and gives the function that replaces its schedule and policies whole.
+   * `definition` is for a task of the user's own scheduler. @internal
+   */
+  prepareChange(task: ScheduledTask, plan: TaskPlan, definition: RawDefinition): () => void {
+    if (!(task instanceof Task)) return () => task.reschedule(definition);
+    const rules = rulesOfPlan(task, plan);
+    return () => replaceRules(task, rules);
   }
 
   /** A task has ended. @internal */

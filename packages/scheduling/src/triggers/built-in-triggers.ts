@@ -5,6 +5,7 @@ import { type Duration, parseDuration, type TimeUnit } from '../../../time/index
 import {
   CronSchedule,
   CustomSchedule,
+  dateOf,
   DisabledSchedule,
   OnceSchedule,
   PeriodicSchedule,
@@ -85,13 +86,6 @@ export class DelayTrigger implements Trigger {
   }
 }
 
-const LAST_DATE = 8.64e15;
-
-/** An instant as a date; one beyond the range of `Date` is shown as the last there is. */
-export function dateOf(instant: number): Date {
-  return new Date(Math.min(instant, LAST_DATE));
-}
-
 /** Reads an object with `nextExecution`. */
 export const readTrigger: Reader<Trigger> = readObjectWith<Trigger>('nextExecution');
 
@@ -106,8 +100,8 @@ export function scheduleOf(trigger: Trigger | Date): Schedule {
   if (isPlain(trigger, PeriodicTrigger)) {
     return new PeriodicSchedule(trigger.fixedRate ? 'fixedRate' : 'fixedDelay', trigger.period, trigger.initialDelay);
   }
-  if (trigger instanceof DelayTrigger) return new OnceSchedule(false, trigger.delay);
-  if (types.isDate(trigger) && !Number.isNaN(trigger.getTime())) return new OnceSchedule(true, trigger.getTime());
+  if (trigger instanceof DelayTrigger) return new OnceSchedule('delay', trigger.delay);
+  if (types.isDate(trigger) && !Number.isNaN(trigger.getTime())) return new OnceSchedule('date', trigger.getTime());
   if (typeof (trigger as Trigger | undefined)?.nextExecution === 'function')
     return new CustomSchedule(trigger as Trigger);
   return refuse(

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CronDialect, CronExpression, DstRule } from '../../../cron/index.js';
 import { quote, SchedulingError } from '../../../support/index.js';
-import type { Trigger, TriggerContext } from './trigger.js';
+import type { Clock } from '../../../time/index.js';
+import type { Trigger } from './trigger.js';
 
 /** When a task runs. Periods and delays are in milliseconds. */
 export type ScheduleDescription =
@@ -17,9 +18,10 @@ export type ScheduleDescription =
   | { readonly kind: 'custom'; readonly trigger: Trigger }
   | { readonly kind: 'none' };
 
-/** Gives the {@link TriggerContext}, which only a user's trigger needs built. */
+/** What a user's trigger is told, before it is made into dates. */
 export interface TriggerHistory {
-  triggerContext(): TriggerContext;
+  readonly clock: Clock;
+  readonly lastRun?: Readonly<Record<'scheduled' | 'started' | 'ended', number>> | undefined;
 }
 
 /** A trigger as the engine uses it: numbers on one timeline, with `Infinity` for never. It holds no state. */
@@ -36,6 +38,13 @@ export interface Schedule {
   /** The last slot up to `now`, counting on from `slot`, which is not later than `now`. */
   latest(slot: number, now: number): number;
   describe(): ScheduleDescription;
+}
+
+const LAST_DATE = 8.64e15;
+
+/** An instant as a date; one beyond the range of `Date` is shown as the last there is. */
+export function dateOf(instant: number): Date {
+  return new Date(Math.min(instant, LAST_DATE));
 }
 
 /** The slots of a cron expression. */
@@ -107,11 +116,14 @@ export class PeriodicSchedule implements Schedule {
 export class OnceSchedule implements Schedule {
   readonly kind = 'once';
   readonly chained = true;
+  readonly onWall: boolean;
 
   constructor(
-    readonly onWall: boolean,
+    type: 'date' | 'delay',
     readonly when: number,
-  ) {}
+  ) {
+    this.onWall = type === 'date';
+  }
 
   first(now: number): number {
     return this.onWall ? this.when : now + this.when;
@@ -142,8 +154,13 @@ export class CustomSchedule implements Schedule {
     return this.next(now, history);
   }
 
-  next(_from: number, history: TriggerHistory): number {
-    const answer: unknown = this.trigger.nextExecution(history.triggerContext());
+  next(_from: number, { clock, lastRun }: TriggerHistory): number {
+    const answer: unknown = this.trigger.nextExecution({
+      clock,
+      lastScheduledExecution: lastRun ? dateOf(lastRun.scheduled) : null,
+      lastActualExecution: lastRun ? dateOf(lastRun.started) : null,
+      lastCompletion: lastRun ? dateOf(lastRun.ended) : null,
+    });
     if (answer === null) return Infinity;
     const instant = answer?.valueOf();
     if (typeof instant === 'number' && Number.isFinite(instant)) return instant;

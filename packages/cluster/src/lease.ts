@@ -1,0 +1,129 @@
+import { type Alarm, dateOf, type Run, type RunRecord, type RunSource, type Task } from '../../scheduling/index.js';
+import { printable } from '../../support/index.js';
+import type { StoreLink } from './store-link.js';
+
+/** The holder gives up a little before the store would, in case their clocks run at different rates. */
+const SAFE_SHARE = 0.9;
+
+/** A claim that the store granted. */
+export interface Grant {
+  readonly owner: string;
+  readonly slot: number;
+  readonly purpose: 'slot' | 'manual' | 'recovery';
+  readonly fencingToken: number;
+  /** In milliseconds. */
+  readonly length: number;
+  /** On this machine's monotonic clock. The store cannot have begun the lease before then. */
+  readonly askedAt: number;
+  /** By the store's clock. */
+  readonly grantedAt: number;
+}
+
+/** Who a {@link Lease} is kept for. */
+interface LeaseOwner {
+  readonly task: Task;
+  readonly link: StoreLink;
+  ended(lease: Lease, record: RunRecord): void;
+}
+
+/** Keeps a lease alive while its run lasts, and aborts the run when that fails. */
+export class Lease implements RunSource<Run> {
+  /** It was not kept, so the slot is another node's to finish. */
+  surrendered = false;
+  /** The caller of `runNow()`, if the lease is for a manual run. */
+  caller: RunSource<Run> | undefined;
+  #run: Run | undefined;
+  #safeUntil: number;
+  #renewal: Alarm | undefined;
+  #expiry: Alarm | undefined;
+
+  constructor(
+    private readonly owner: LeaseOwner,
+    readonly grant: Grant,
+  ) {
+    this.#safeUntil = grant.askedAt + grant.length * SAFE_SHARE;
+  }
+
+  /** Whether no other node can have taken over yet. */
+  get safe(): boolean {
+    return this.owner.task.host.clock.monotonic() < this.#safeUntil;
+  }
+
+  get fencingToken(): number {
+    return this.grant.fencingToken;
+  }
+
+  keepFor(run: Run): void {
+    this.#run = run;
+    this.#armExpiry();
+    this.#armRenewal(this.grant.askedAt);
+  }
+
+  /** Stops renewing, because the application no longer waits for the run. */
+  abandoned(): void {
+    this.surrendered = true;
+    this.#stop();
+  }
+
+  ended(run: Run): void {
+    this.#stop();
+    this.caller?.ended(run);
+    this.owner.ended(this, run.toRecord());
+  }
+
+  /** Tells operators that the slot may have run beside another. */
+  reportLoss(): void {
+    const { task } = this.owner;
+    const { events, logger } = task.host;
+    const { slot, fencingToken } = this.grant;
+    const scheduledAt = dateOf(slot);
+    logger.warn(
+      `${printable(task.name)} lost its lease on the run of ${scheduledAt.toISOString()}. The store was out of reach, ` +
+        'or this process stood still; if its own code blocks for that long, give it a longer cluster.lease.',
+    );
+    if (events.observed) events.emit({ type: 'lease-lost', task, scheduledAt, fencingToken });
+  }
+
+  /** Gives the run up if the lease has run out, which its alarm may be yet to tell. */
+  beforeAttempt(): void {
+    if (!this.safe) this.#lose();
+  }
+
+  #armExpiry(): void {
+    const { clock, engine } = this.owner.task.host;
+    if (this.#expiry) engine.disarm(this.#expiry);
+    this.#expiry = engine.after(this.#safeUntil - clock.monotonic(), () => this.#lose());
+  }
+
+  // The next renewal does not wait for this one, which may hang.
+  #armRenewal(from: number): void {
+    const { clock, engine } = this.owner.task.host;
+    const { owner, length } = this.grant;
+    this.#renewal = engine.after(from + length / 3 - clock.monotonic(), () => {
+      const askedAt = clock.monotonic();
+      this.#armRenewal(askedAt);
+      const renewed = (kept: boolean): void => {
+        if (!this.#run) return;
+        if (!kept) return this.#lose();
+        this.#safeUntil = Math.max(this.#safeUntil, askedAt + length * SAFE_SHARE);
+        this.#armExpiry();
+      };
+      this.owner.link
+        .call((store) => store.renew(this.owner.task.name, owner, length), renewed)
+        .then(renewed, () => {});
+    });
+  }
+
+  #lose(): void {
+    const run = this.#run;
+    if (!run) return;
+    this.abandoned();
+    this.reportLoss();
+    run.abort('its lease was lost');
+  }
+
+  #stop(): void {
+    this.#run = undefined;
+    for (const alarm of [this.#renewal, this.#expiry]) if (alarm) this.owner.task.host.engine.disarm(alarm);
+  }
+}

@@ -1,0 +1,151 @@
+import { LinkedList } from '../../support/index.js';
+import type { Activity } from './activity.js';
+import type { Admission, Dispatcher } from './dispatcher.js';
+import { StallWatch } from './stall-watch.js';
+import type { Submission } from './submission.js';
+import type { ExecutorStats } from './task-executor.js';
+
+/** What a full pool does with more work: refuse it, run it outside the pool, drop it, or drop the oldest in the queue. */
+export type RejectionPolicy = 'ABORT' | 'CALLER_RUNS' | 'DISCARD' | 'DISCARD_OLDEST';
+
+type Size = 'coreSize' | 'maxSize' | 'queueCapacity' | 'keepAlive' | 'stallWarningAfter';
+
+/** The options of a pool, with their defaults filled in. */
+export type PoolLimits = Readonly<Record<Size, number> & { rejectionPolicy: RejectionPolicy; whyFull: string }>;
+
+/** The slots and the queue of a pool. Work that awaits queued work lends it its slot, so nesting cannot deadlock. */
+export class SlotPool implements Admission {
+  readonly #dispatcher: Dispatcher;
+  readonly #limits: PoolLimits;
+  readonly #queue = new LinkedList<Submission>();
+  readonly #stallWatch: StallWatch;
+  /** When each open slot above the core fell idle, newest last. They expire on the next look, so need no timer. */
+  readonly #idleSince: number[] = [];
+  readonly #borrowerOf = new Map<Submission, Submission>();
+  readonly #lenderOf = new Map<Submission, Submission>();
+  /** The call that each running submission has put in the queue beyond its capacity. */
+  readonly #extraOf = new WeakMap<Submission, Submission>();
+  #slotsInUse = 0;
+
+  constructor(dispatcher: Dispatcher, limits: PoolLimits) {
+    this.#dispatcher = dispatcher;
+    this.#limits = limits;
+    this.#stallWatch = new StallWatch(dispatcher, limits.stallWarningAfter);
+    dispatcher.onClosed(() => this.#stallWatch.stop());
+  }
+
+  stats(): Partial<ExecutorStats> {
+    const { maxSize, queueCapacity } = this.#limits;
+    return { maxSize, queueCapacity, stalled: this.#stallWatch.stalled };
+  }
+
+  admit(submission: Submission): void {
+    const { coreSize, maxSize, queueCapacity } = this.#limits;
+    if (this.#slotsInUse < coreSize || this.#reuseIdleSlot()) this.#startInNewSlot(submission);
+    else if (this.#queue.size < queueCapacity) this.#enqueue(submission);
+    else if (this.#slotsInUse < maxSize) this.#startInNewSlot(submission);
+    else if (this.#mayWaitForLoan(submission)) this.#enqueue(submission);
+    else this.#overflow(submission);
+  }
+
+  release(submission: Submission): Submission | undefined {
+    const { place } = submission;
+    if (place === 'queue') this.#queue.delete(submission);
+    submission.place = 'none';
+    if (place === 'queue' || place === 'none') return undefined;
+    this.#stallWatch.progress();
+    if (this.#borrowerOf.size > 0 && (place === 'loan' || this.#borrowerOf.has(submission))) {
+      return this.#endLoans(submission);
+    }
+    const next = this.#queue.first;
+    if (next) this.#dequeue(next, 'slot');
+    else if (--this.#slotsInUse >= this.#limits.coreSize) this.#idleSince.push(this.#now());
+    return next;
+  }
+
+  #now(): number {
+    return this.#dispatcher.environment.clock.monotonic();
+  }
+
+  #reuseIdleSlot(): boolean {
+    const since = this.#idleSince.pop();
+    if (since === undefined) return false;
+    if (this.#now() - since < this.#limits.keepAlive) return true;
+    this.#idleSince.length = 0;
+    return false;
+  }
+
+  #startInNewSlot(submission: Submission): void {
+    this.#slotsInUse++;
+    submission.place = 'slot';
+    this.#dispatcher.startSoon(submission);
+  }
+
+  #enqueue(submission: Submission): void {
+    submission.place = 'queue';
+    this.#queue.add(submission);
+    this.#stallWatch.waiting();
+    if (submission.activity.caller) submission.activity.onAwaited = () => this.#borrow(submission);
+  }
+
+  #dequeue(submission: Submission, place: 'slot' | 'loan'): void {
+    this.#queue.delete(submission);
+    submission.place = place;
+  }
+
+  #overflow(submission: Submission): void {
+    const { rejectionPolicy, whyFull } = this.#limits;
+    if (rejectionPolicy === 'CALLER_RUNS') return this.#dispatcher.startInCaller(submission);
+    if (rejectionPolicy === 'ABORT') throw this.#dispatcher.rejection('saturated', submission, whyFull);
+    const oldest = rejectionPolicy === 'DISCARD_OLDEST' ? this.#queue.first : undefined;
+    if (oldest) this.#enqueue(submission);
+    this.#dispatcher.discard(oldest ?? submission, `it was discarded, because ${whyFull}`);
+  }
+
+  /** Whether it will be awaited shows only later, so a full queue still takes one call for each slot that could be lent. */
+  #mayWaitForLoan(submission: Submission): boolean {
+    const caller = submission.result && this.#find(submission.activity.callers(), holdsSlot);
+    if (!caller || this.#borrowerOf.has(caller) || this.#extraOf.get(caller)?.place === 'queue') return false;
+    this.#extraOf.set(caller, submission);
+    return this.#queue.size < this.#limits.queueCapacity + this.#slotsInUse + this.#borrowerOf.size;
+  }
+
+  #borrow(submission: Submission): void {
+    const isFree = (other: Submission): boolean => holdsSlot(other) && !this.#borrowerOf.has(other);
+    const lender = submission.place === 'queue' && this.#find(submission.activity.awaiters(), isFree);
+    if (!lender) return;
+    this.#dequeue(submission, 'loan');
+    this.#lend(lender, submission);
+    this.#dispatcher.startSoon(submission);
+  }
+
+  /** Its own borrower takes its place. Otherwise its lender lends again, and that borrower is to be started. */
+  #endLoans(submission: Submission): Submission | undefined {
+    const [lender, borrower] = [this.#lenderOf.get(submission), this.#borrowerOf.get(submission)];
+    this.#lenderOf.delete(submission);
+    this.#borrowerOf.delete(submission);
+    if (!lender) {
+      this.#lenderOf.delete(borrower!);
+      return void (borrower!.place = 'slot');
+    }
+    if (borrower) return void this.#lend(lender, borrower);
+    const next = this.#find(lender.activity.awaited(), ({ place }) => place === 'queue');
+    if (!next) return void this.#borrowerOf.delete(lender);
+    this.#dequeue(next, 'loan');
+    this.#lend(lender, next);
+    return next;
+  }
+
+  #lend(lender: Submission, borrower: Submission): void {
+    this.#borrowerOf.set(lender, borrower);
+    this.#lenderOf.set(borrower, lender);
+  }
+
+  #find(activities: Iterable<Activity>, matches: (submission: Submission) => boolean): Submission | undefined {
+    return this.#dispatcher.findSubmission(activities, matches);
+  }
+}
+
+function holdsSlot({ place }: Submission): boolean {
+  return place === 'slot' || place === 'loan';
+}

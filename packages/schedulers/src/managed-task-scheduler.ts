@@ -1,0 +1,234 @@
+import { ClusterPacer, StoreLink, type TaskStore } from '../../cluster/index.js';
+import {
+  type CloseOptions,
+  closing,
+  type Dispatcher,
+  drain,
+  type Environment,
+  environmentOf,
+  type EnvironmentOptions,
+  environmentReaders,
+  onExecutorThread,
+  TaskRejectedError,
+  type WorkSet,
+} from '../../execution/index.js';
+import {
+  attributesOf,
+  DisabledSchedule,
+  type ErrorHandler,
+  LocalPacer,
+  type Pacer,
+  type Policies,
+  policiesOf,
+  readTaskOptions,
+  type ScheduledTask,
+  scheduleOf,
+  Task,
+  type TaskFunction,
+  TaskHost,
+  type TaskOptions,
+  TaskRegistry,
+  TaskScheduler,
+  type Trigger,
+  warnOfSchedule,
+} from '../../scheduling/index.js';
+import {
+  printable,
+  quote,
+  readBoolean,
+  readCallback,
+  readObjectWith,
+  type ReadOptions,
+  readText,
+  refuse,
+  SchedulingError,
+} from '../../support/index.js';
+import { parseDuration } from '../../time/index.js';
+
+/** Options of every built-in scheduler. */
+export interface SchedulerOptions extends EnvironmentOptions {
+  /** Told of each failed run. Default: the application's handler, else the log. */
+  errorHandler?: ErrorHandler | ErrorHandler['handleError'];
+  /** Lets the process exit while tasks are scheduled. Default `false`. */
+  daemon?: boolean;
+  /** Unnamed tasks are called this and a number. Default: the function's name and `-`. */
+  namePrefix?: string;
+  /** For its tasks with `cluster: true`. Default: the application's. */
+  store?: TaskStore;
+}
+
+/** Readers of {@link SchedulerOptions}. */
+export const schedulerReaders = {
+  ...environmentReaders,
+  errorHandler: readCallback<ErrorHandler>('handleError'),
+  daemon: readBoolean,
+  namePrefix: readText,
+  store: readObjectWith<TaskStore>('claim'),
+};
+
+const NO_OPTIONS: TaskOptions = {};
+
+/** What an application gives to a scheduler that it adopts. @internal */
+export interface SchedulerHome {
+  readonly registry: TaskRegistry;
+  readonly findStore: () => StoreLink | undefined;
+}
+
+/** What the built-in schedulers share: the timer engine, the tasks and closing. They differ in where runs wait. */
+export abstract class ManagedTaskScheduler extends TaskScheduler {
+  /** @internal */
+  environment: Environment;
+  /** @internal */
+  protected readonly host = new TaskHost((task, policies) => this.#pacerFor(task, policies));
+  /** The link to its own store, which goes before the application's. @internal */
+  readonly storeLink: StoreLink | undefined;
+  /** Where runs wait their turn, if anywhere. @internal */
+  pool: Dispatcher | undefined;
+  readonly #own: ReadOptions<typeof schedulerReaders>;
+  readonly #closedHooks: (() => void)[] = [];
+  #findStore: SchedulerHome['findStore'] | undefined;
+  #closing: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(own: ReadOptions<typeof schedulerReaders>) {
+    super();
+    this.#own = own;
+    this.environment = environmentOf(own, { name: new.target.name });
+    this.host.errorHandler = own.errorHandler;
+    const { store } = own;
+    this.storeLink =
+      store &&
+      new StoreLink(
+        () => store,
+        () => this.environment,
+      );
+    const schedulerFor = (name: string | undefined): TaskScheduler => {
+      if (name === undefined || name === this.environment.name) return this;
+      throw new SchedulingError('ERR_BEAN_NOT_FOUND', `There is no scheduler named ${quote(name)} here.`);
+    };
+    this.#equip(new TaskRegistry(() => this.host.logger, schedulerFor));
+  }
+
+  /** Its tasks and their events. In an application this is `app.tasks`. */
+  get tasks(): TaskRegistry {
+    return this.host.registry;
+  }
+
+  /** @internal */
+  get work(): WorkSet {
+    return this.host.work;
+  }
+
+  schedule(fn: TaskFunction, trigger: Trigger | Date, options: TaskOptions = NO_OPTIONS): ScheduledTask {
+    const { host } = this;
+    const { registry } = host;
+    if (typeof fn !== 'function') refuse('a function to schedule', fn);
+    if (host.phase === 'stopped') {
+      throw new TaskRejectedError('closed', `${printable(this.environment.name)} is closed, and takes no more tasks.`);
+    }
+    const values = readTaskOptions('schedule', options);
+    let timing = scheduleOf(trigger);
+    // Each thread of a worker executor loads the user's modules again, and must not repeat their schedules.
+    const isOff = values.enabled === false || registry.settings.enabled === false || onExecutorThread();
+    if (isOff && !(timing instanceof DisabledSchedule)) {
+      timing = new DisabledSchedule({ ...attributesOf(timing.describe()), ...options });
+    }
+    if (values.cluster && values.name === undefined)
+      refuse('a name for a cluster task, by which all nodes know it', undefined);
+    const name = values.name ?? registry.nameWith(this.#own.namePrefix ?? `${fn.name || 'task'}-`);
+    const task = new Task(host, {
+      name,
+      fn,
+      component: values.component,
+      timing,
+      policies: policiesOf(values, options),
+    });
+    registry.register(task);
+    warnOfSchedule(task);
+    task.announce('added');
+    task.follow('start');
+    return task;
+  }
+
+  close(options?: CloseOptions): Promise<void> {
+    const close = async (): Promise<void> => {
+      const gracePeriod = parseDuration(options?.gracePeriod ?? this.environment.gracePeriod);
+      this.stop();
+      await (this.#closing ??= this.drain(gracePeriod).then(() => {
+        this.host.overruns.stop();
+        for (const hook of this.#closedHooks.splice(0)) hook();
+      }));
+    };
+    return closing(close, () => this.workSets);
+  }
+
+  /** Moves into an application, with any tasks it has. They wait for `open`. @internal */
+  adopt(inherited: Environment, { registry, findStore }: SchedulerHome): void {
+    const { host } = this;
+    const tasks = host.tasks();
+    this.environment = environmentOf(this.#own, inherited);
+    this.#findStore = findStore;
+    for (const { pacer, timing } of tasks) {
+      pacer.suspend();
+      if (this.environment.clock !== host.clock)
+        pacer.scheduleChanged({ previous: timing, restarts: true, revives: false });
+    }
+    if (registry !== host.registry) registry.events.absorb(host.events);
+    if (host.phase === 'open') host.phase = 'held';
+    this.#equip(registry);
+    this.equipPool();
+    for (const task of tasks) {
+      registry.register(task);
+      if (registry.settings.enabled === false) task.reschedule({ enabled: false });
+    }
+  }
+
+  /** The store for the cluster task `name`. Throws if there is none. @internal */
+  storeFor(name: string): StoreLink {
+    const store = this.storeLink ?? this.#findStore?.();
+    if (store) return store;
+    throw new SchedulingError(
+      'ERR_NO_TASK_STORE',
+      `${quote(name)} has cluster: true, but there is no TaskStore. Bind one, as in @Bean(TaskStore), or remove the option.`,
+    );
+  }
+
+  /** Lets the tasks of an adopted scheduler run. @internal */
+  open(): void {
+    if (this.host.phase === 'held') this.host.enter('open', (task) => task.follow('start'));
+  }
+
+  /** Stops all triggers for good. @internal */
+  stop(): void {
+    if (this.host.phase !== 'stopped')
+      this.host.enter('stopped', (task) => task.state === 'completed' || task.cancel());
+  }
+
+  /** Calls `hook` as the last step of closing. @internal */
+  onClosed(hook: () => void): void {
+    this.#closedHooks.push(hook);
+  }
+
+  /** Where work that awaits `close()` may be. @internal */
+  protected get workSets(): WorkSet[] {
+    return [this.work];
+  }
+
+  /** Lets its work finish, and frees its pool. @internal */
+  protected async drain(gracePeriod: number): Promise<void> {
+    await drain(this, gracePeriod);
+    await this.pool?.dispose();
+  }
+
+  /** Passes its environment on to its pool. @internal */
+  protected abstract equipPool(): void;
+
+  #equip(registry: TaskRegistry): void {
+    this.host.equip({ ...this.environment, daemon: this.#own.daemon ?? false }, registry);
+  }
+
+  #pacerFor(task: Task, { cluster }: Policies): Pacer {
+    if (task.pacer instanceof (cluster ? ClusterPacer : LocalPacer)) return task.pacer;
+    return cluster ? new ClusterPacer(task, this.storeFor(task.name), cluster) : new LocalPacer(task);
+  }
+}

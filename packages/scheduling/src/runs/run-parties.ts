@@ -1,0 +1,50 @@
+import type { TaskDecorator, TaskExecutor, WorkSet } from '../../../execution/index.js';
+import type { Logger } from '../../../support/index.js';
+import type { Clock } from '../../../time/index.js';
+import type { TaskContext, TaskFunction } from '../contracts/run-types.js';
+import type { ScheduledTask } from '../contracts/scheduled-task.js';
+import type { TaskEvents } from '../contracts/task-events.js';
+import type { TimerEngine } from '../engine/timer-engine.js';
+import type { RunKind } from '../slots/overlap.js';
+import type { TaskRules } from '../slots/plan-slots.js';
+
+/** What runs work with. The tasks of a scheduler share it. */
+export interface RunHost {
+  readonly clock: Clock;
+  readonly logger: Logger;
+  readonly engine: TimerEngine;
+  readonly events: TaskEvents;
+  readonly work: WorkSet;
+  readonly decorators: readonly TaskDecorator[];
+  /** Where runs wait their turn, if anywhere. */
+  readonly executor: Pick<TaskExecutor, 'submit'> | undefined;
+  readonly overruns: { watch(): void };
+  /** Hands a failure to the error handler. */
+  report(error: unknown, context: TaskContext): void;
+}
+
+/** A task, as its runs see it. */
+export interface RunOwner<Run> extends ScheduledTask, TaskRules {
+  readonly host: RunHost;
+  readonly fn: TaskFunction;
+  readonly cancelled: boolean;
+  /** Whether a run of that kind may start. */
+  accepts(kind: RunKind): boolean;
+  runEnded(run: Run): void;
+}
+
+/** Whoever asked for a run: a pacer for a slot, or a caller of `runNow()`. */
+export interface RunSource<Run> {
+  /** Shown in the run's context and record. */
+  readonly fencingToken?: number;
+  /** Whether it still wants the run started. */
+  readonly wantsRun?: boolean;
+  /** The run has got its turn under the overlap policy. */
+  launched?(): void;
+  /** It may abort the run here. */
+  beforeAttempt?(): void;
+  /** A shutdown no longer waits for the run. */
+  abandoned?(): void;
+  /** The run has its outcome, whether or not it started. */
+  ended(run: Run): void;
+}
