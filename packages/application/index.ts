@@ -1,3 +1,3 @@
-export { type Application, bootstrap, type BootstrapOptions } from './src/bootstrap.js';
-export { checkApplication } from './src/check-application.js';
-export { RuntimeConfiguration } from './src/runtime-configuration.js';
+export * from './src/bootstrap.js';
+export * from './src/check-application.js';
+export * from './src/runtime-configuration.js';

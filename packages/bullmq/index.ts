@@ -1,2 +1,2 @@
-export { BullMqTaskExecutor } from './src/bullmq-task-executor.js';
-export type { BullMqJobOptions, BullMqTaskExecutorOptions } from './src/queue-options.js';
+export * from './src/bullmq-task-executor.js';
+export type * from './src/queue-options.js';

@@ -1,12 +1,3 @@
-export { ClusterPacer } from './src/cluster-pacer.js';
-export { StoreLink } from './src/store-link.js';
-export {
-  type StoredTask,
-  type StoreReading,
-  type StoreResult,
-  type TaskClaim,
-  type TaskLease,
-  type TaskRelease,
-  TaskStore,
-  type TaskWrite,
-} from './src/task-store.js';
+export * from './src/cluster-pacer.js';
+export * from './src/store-link.js';
+export * from './src/task-store.js';

@@ -1,10 +1,4 @@
-export {
-  describeCall,
-  type LiveArgument,
-  liveArgumentOf,
-  rebuildArguments,
-  type RemoteCall,
-} from './src/remote-call.js';
-export { rebuildError, type RemoteError, serializeError } from './src/remote-error.js';
-export { RemoteMethods } from './src/remote-methods.js';
-export { checkCloneable, notCloneable, restoreBuffers } from './src/remote-value.js';
+export * from './src/remote-call.js';
+export * from './src/remote-error.js';
+export * from './src/remote-methods.js';
+export * from './src/remote-value.js';

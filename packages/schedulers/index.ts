@@ -1,3 +1,3 @@
-export { ManagedTaskScheduler, type SchedulerOptions } from './src/managed-task-scheduler.js';
-export { PooledTaskScheduler, type PooledTaskSchedulerOptions } from './src/pooled-task-scheduler.js';
-export { SimpleAsyncTaskScheduler, type SimpleAsyncTaskSchedulerOptions } from './src/simple-async-task-scheduler.js';
+export * from './src/managed-task-scheduler.js';
+export * from './src/pooled-task-scheduler.js';
+export * from './src/simple-async-task-scheduler.js';

@@ -1,9 +1,4 @@
-export { MemoryTaskStore } from './src/memory-task-store.js';
-export { type PostgresSchemaOptions, postgresSchemaSql } from './src/postgres-schema.js';
-export { type PostgresClient, PostgresTaskStore, type PostgresTaskStoreOptions } from './src/postgres-task-store.js';
-export {
-  type IoRedisClient,
-  type NodeRedisClient,
-  RedisTaskStore,
-  type RedisTaskStoreOptions,
-} from './src/redis-task-store.js';
+export * from './src/memory-task-store.js';
+export * from './src/postgres-schema.js';
+export * from './src/postgres-task-store.js';
+export * from './src/redis-task-store.js';

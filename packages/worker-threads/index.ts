@@ -1,1 +1,1 @@
-export { WorkerThreadTaskExecutor, type WorkerThreadTaskExecutorOptions } from './src/worker-thread-task-executor.js';
+export * from './src/worker-thread-task-executor.js';

@@ -6,7 +6,7 @@ import { describeWith } from '../../../test/support/describe-with.js';
 import { startRedis } from '../../../test/support/servers.js';
 import { checkApplication } from '../../application/index.js';
 import { Async, AsyncUncaughtExceptionHandler, Scheduled, TaskDecorator } from '../../index.js';
-import { AttemptContext } from '../../scheduling/index.js';
+import { contextOf } from '../../scheduling/index.js';
 import { rootOf, startNode, until } from './bullmq-application.js';
 
 let runs, uncaught, open, gate;
@@ -242,7 +242,7 @@ describeWith('redis')('BullMqTaskExecutor', () => {
   });
 
   test('a context keeps its fencing token', async () => {
-    expect(await (await node()).service.token(new AttemptContext({ name: 'task' }, 0, 1, 42))).toBe(42);
+    expect(await (await node()).service.token(contextOf({ task: { name: 'task' }, slot: 0 }, 1, 42))).toBe(42);
   });
 
   test('an outage is logged once, holds a bounded number of calls, and needs no restart', async () => {

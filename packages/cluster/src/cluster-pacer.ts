@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import {
   Alarm,
-  AttemptContext,
   type Cluster,
+  contextOf,
   overlapOf,
   type Pacer,
   periodAround,
@@ -198,7 +198,7 @@ export class ClusterPacer extends Alarm implements Pacer {
     try {
       return nextStep(own, view.stored, view.state, view.now());
     } catch (error) {
-      task.host.report(error, new AttemptContext(task, view.now()));
+      task.host.report(error, contextOf({ task, slot: view.now() }));
       return { kind: 'wait', until: Infinity };
     }
   }

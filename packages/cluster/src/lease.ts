@@ -84,7 +84,7 @@ export class Lease implements RunSource<Run> {
     if (events.observed) events.emit({ type: 'lease-lost', task, scheduledAt, fencingToken });
   }
 
-  /** Gives the run up if the lease has run out, which its alarm may be yet to tell. */
+  /** The process may have stood still since the claim or the last attempt, which the alarm is then yet to tell. */
   beforeAttempt(): void {
     if (!this.safe) this.#lose();
   }

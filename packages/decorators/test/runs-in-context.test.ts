@@ -130,7 +130,7 @@ test.each([{}, { retry: { maxRetries: 1, delay: 0 } }])(
 test('a copy of the context has every member, and they work', async () => {
   const { app, clock } = await start(appOf());
   let copy;
-  const task = app.tasks.add((context) => clock.sleep('1h', (copy = { ...context }).signal), {
+  const task = app.tasks.add((context) => clock.sleep('1h', (copy = { ...Object.freeze(context) }).signal), {
     name: 'copied',
     fixedRate: '1h',
     timeout: '1s',

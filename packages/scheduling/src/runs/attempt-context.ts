@@ -2,37 +2,58 @@ import type { TaskContext } from '../contracts/run-types.js';
 import type { ScheduledTask } from '../contracts/scheduled-task.js';
 import { dateOf } from '../triggers/schedule.js';
 
-/** The context of one attempt. Its members are its own, so that a copy such as `{ ...context }` has them too. */
-export class AttemptContext implements TaskContext {
-  // Made when first read: it costs more than the rest of a run, and most bodies never read it.
-  static readonly #SIGNAL = {
-    enumerable: true,
-    configurable: true,
-    get(this: AttemptContext): AbortSignal {
-      return (this.#controller ??= new AbortController()).signal;
-    },
-  };
+/** What an attempt's context is made from. */
+export interface Attempt {
+  readonly task: Pick<ScheduledTask, 'name' | 'cancel'>;
+  readonly slot: number;
+  /** Made by whoever needs it first: the body, or an abort. */
+  controller?: AbortController | undefined;
+}
 
-  #controller: AbortController | undefined;
-  readonly name: string;
-  readonly scheduledAt: Date;
-  readonly cancel: () => void;
-  declare readonly signal: AbortSignal;
+/** Its members are made when read: most bodies read none, and a signal costs more than the rest of a run. */
+class AttemptContext implements TaskContext {
+  readonly #of: Attempt;
 
   constructor(
-    task: Pick<ScheduledTask, 'name' | 'cancel'>,
-    slot: number,
-    readonly attempt = 1,
-    readonly fencingToken?: number,
+    of: Attempt,
+    readonly attempt: number,
+    readonly fencingToken: number | undefined,
   ) {
-    this.name = task.name;
-    this.scheduledAt = dateOf(slot);
-    this.cancel = () => task.cancel();
-    Object.defineProperty(this, 'signal', AttemptContext.#SIGNAL);
+    this.#of = of;
   }
 
-  // Static, so that the object handed to users offers no way to abort.
-  static abort(context: AttemptContext, reason: unknown): void {
-    (context.#controller ??= new AbortController()).abort(reason);
+  get name(): string {
+    return this.#of.task.name;
   }
+
+  get scheduledAt(): Date {
+    return dateOf(this.#of.slot);
+  }
+
+  get signal(): AbortSignal {
+    return (this.#of.controller ??= new AbortController()).signal;
+  }
+
+  get cancel(): () => void {
+    return () => this.#of.task.cancel();
+  }
+}
+
+function withOwnMembers(context: AttemptContext): AttemptContext {
+  for (const key of ['name', 'scheduledAt', 'signal', 'cancel'] as const) {
+    if (!Object.hasOwn(context, key)) Object.defineProperty(context, key, { value: context[key], enumerable: true });
+  }
+  return context;
+}
+
+// A copy such as `{ ...context }` takes own members only. Defining those for every run would add a third to its cost.
+const copyable: ProxyHandler<AttemptContext> = {
+  get: (context, key): unknown => Reflect.get(context, key),
+  ownKeys: (context) => Reflect.ownKeys(withOwnMembers(context)),
+  preventExtensions: (context) => Reflect.preventExtensions(withOwnMembers(context)),
+};
+
+/** The context that the body of an attempt gets, and the handler of its failure. */
+export function contextOf(attempt: Attempt, number = 1, fencingToken?: number): TaskContext {
+  return new Proxy(new AttemptContext(attempt, number, fencingToken), copyable);
 }

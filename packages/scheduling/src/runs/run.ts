@@ -1,12 +1,18 @@
 import { Activity, decorate, type Work } from '../../../execution/index.js';
 import { isThenable, messageOf, printable, SchedulingError } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
-import { type RunOutcome, type RunRecord, type SkipReason, TaskTimeoutError } from '../contracts/run-types.js';
+import {
+  type RunOutcome,
+  type RunRecord,
+  type SkipReason,
+  type TaskContext,
+  TaskTimeoutError,
+} from '../contracts/run-types.js';
 import { inCleanContext } from '../engine/clean-context.js';
 import type { Alarm } from '../engine/due-queue.js';
 import type { RunKind } from '../slots/overlap.js';
 import { dateOf } from '../triggers/schedule.js';
-import { AttemptContext } from './attempt-context.js';
+import { type Attempt, contextOf } from './attempt-context.js';
 import type { RunHost, RunOwner, RunSource } from './run-parties.js';
 
 /** Takes one slot of a task through pool, timeout, method and retries, to exactly one outcome. */
@@ -28,7 +34,8 @@ export class Run implements Work {
   endedTick = 0;
   warnedOfOverrun = false;
   #activity: Activity | undefined = undefined;
-  #context: AttemptContext | undefined = undefined;
+  #attemptInBody: Attempt | undefined = undefined;
+  #context: TaskContext | undefined = undefined;
   #skip: Pick<RunRecord, 'reason' | 'through'> | undefined = undefined;
   /** The timeout while the body runs, the wait between attempts otherwise. */
   #alarm: Alarm | undefined = undefined;
@@ -36,7 +43,6 @@ export class Run implements Work {
   #interruption: Error | undefined = undefined;
   #reported = false;
   #aborted = false;
-  #inBody = false;
   #leavePool: (() => void) | undefined = undefined;
 
   constructor(
@@ -54,6 +60,11 @@ export class Run implements Work {
 
   get started(): boolean {
     return this.attempts > 0;
+  }
+
+  /** On the wall clock, for a run that has just ended. Most are too short to be worth reading the clock again. */
+  get endedAt(): number {
+    return this.endedTick - this.startedTick < 1 ? this.startedAt : this.task.host.clock.now();
   }
 
   get launched(): boolean {
@@ -98,13 +109,13 @@ export class Run implements Work {
     this.#aborted = true;
     this.#disarm();
     this.#interruption ??= new SchedulingError('ERR_TASK_ABORTED', `${printable(this.name)} was aborted: ${why}.`);
-    if (this.#inBody) AttemptContext.abort(this.#context!, this.#interruption);
+    if (this.#attemptInBody) this.#interrupt();
     else this.#end('aborted', this.#interruption);
   }
 
   /** The task was stopped: a run that waits to be retried ends with the failure it has. */
   stopRetrying(): void {
-    if (!this.#inBody && this.started && !this.outcome) this.#fail(this.error);
+    if (!this.#attemptInBody && this.started && !this.outcome) this.#fail(this.error);
   }
 
   toRecord(): RunRecord {
@@ -158,29 +169,25 @@ export class Run implements Work {
   }
 
   #attempt(): void {
-    // The process may have stood still since the claim, or since the last attempt.
     this.source.beforeAttempt?.();
     if (this.outcome) return this.stepAside();
     const { task } = this;
-    const { host } = task;
-    this.#context = new AttemptContext(task, this.slot, ++this.attempts, this.source.fencingToken);
+    this.#attemptInBody = { task, slot: this.slot, controller: undefined };
+    this.#context = contextOf(this.#attemptInBody, ++this.attempts, this.source.fencingToken);
     this.#interruption = undefined;
-    this.#inBody = true;
     if (this.attempts === 1) this.#begin();
     const { timeout } = task.policies;
-    if (timeout !== undefined) this.#alarm = host.engine.after(timeout, () => this.#timeOut(timeout));
+    if (timeout !== undefined) this.#alarm = task.host.engine.after(timeout, () => this.#timeOut(timeout));
     this.#activity!.run(Run.#call, this);
   }
 
   static #call(run: Run): void {
     const { fn, host, name } = run.task;
     const context = run.#context!;
+    const { decorators } = host;
     try {
-      const { decorators } = host;
-      const value =
-        decorators.length === 0
-          ? fn(context)
-          : decorate(decorators, () => fn(context), { name, kind: 'scheduled', context })();
+      const task = decorators.length > 0 && ({ name, kind: 'scheduled', context } as const);
+      const value = task ? decorate(decorators, () => fn(context), task)() : fn(context);
       if (isThenable(value)) return run.#await(value);
     } catch (error) {
       return run.#threw(error);
@@ -208,7 +215,11 @@ export class Run implements Work {
     const error = (this.#interruption = new TaskTimeoutError(this.name, timeout));
     if (this.#mayRetry()) this.task.host.logger.warn(`${error.message} It is retried once it has ended.`);
     else this.#report(error);
-    AttemptContext.abort(this.#context!, error);
+    this.#interrupt();
+  }
+
+  #interrupt(): void {
+    (this.#attemptInBody!.controller ??= new AbortController()).abort(this.#interruption);
   }
 
   #returned(): void {
@@ -225,17 +236,15 @@ export class Run implements Work {
   }
 
   #leaveBody(): Error | undefined {
-    this.#inBody = false;
+    this.#attemptInBody = undefined;
     this.#disarm();
     this.stepAside();
     return this.#interruption;
   }
 
   #mayRetry(): boolean {
-    const { task } = this;
-    return (
-      !this.#aborted && !this.#reported && !task.cancelled && this.attempts <= (task.policies.retry?.maxRetries ?? 0)
-    );
+    const { cancelled, policies } = this.task;
+    return !this.#aborted && !this.#reported && !cancelled && this.attempts <= (policies.retry?.maxRetries ?? 0);
   }
 
   #retryOrFail(error: unknown): void {
@@ -262,7 +271,7 @@ export class Run implements Work {
   #report(error: unknown): void {
     if (this.#reported) return;
     this.#reported = true;
-    this.task.host.report(error, this.#context ?? new AttemptContext(this.task, this.slot));
+    this.task.host.report(error, this.#context ?? contextOf({ task: this.task, slot: this.slot }));
   }
 
   #end(outcome: RunOutcome, error: unknown): void {

@@ -42,21 +42,20 @@ export interface SkippedSlots {
 /** Run these slots, skip those, and wake then. */
 export interface SlotPlan {
   /** Oldest first. */
-  readonly run: readonly number[];
-  readonly skipped: readonly SkippedSlots[];
+  run: number[];
+  skipped: SkippedSlots[];
   /** The slots in `run` were missed, and take turns whatever the overlap policy. */
-  readonly catchingUp: boolean;
+  catchingUp: boolean;
   /** The last slot that the plan takes, if it takes any. */
-  readonly last: number | undefined;
+  last: number | undefined;
   /** The slot that is due next. `Infinity` if there is none, or it is known only once the last has run. */
-  readonly next: number;
+  next: number;
   /** When `next` is to be taken; `Infinity` if never. */
-  readonly wake: number;
+  wake: number;
 }
 
 /** Under `'skip'`, a slot that falls due just as the task wakes up was not missed. */
 const ON_TIME = 50;
-const NONE: readonly never[] = [];
 
 /** Applies a task's dates, run limit, jitter, overlap and misfire policies and exclusions to the slots due at `now`. */
 export function planSlots(rules: SlotRules, position: Position, now: number): SlotPlan {
@@ -64,24 +63,17 @@ export function planSlots(rules: SlotRules, position: Position, now: number): Sl
   const { startAt } = policies;
   const first = timing.kind === 'cron' && position.due < startAt ? timing.next(startAt - 1) : position.due;
   const wake = wakeTime(rules, position, first);
-  if (wake > now) return { run: NONE, skipped: NONE, catchingUp: false, last: undefined, next: first, wake };
+  if (wake > now) return { run: [], skipped: [], catchingUp: false, last: undefined, next: first, wake };
 
   // Jitter is not lateness.
   const jitter = wake - first;
-  const { due, dropped } = sortOut(rules, position, first, Math.max(first, now - jitter));
-  const catchingUp = due.length > 1;
-  if (due.length > position.room) due.length = position.room;
-  const last = due.at(-1) ?? dropped.at(-1)!.through!;
-  const blocked = !catchingUp && wasBlocked(rules, position, last + jitter);
-  let [run, skipped] = [due, dropped];
-  if (blocked || policies.exclude) {
-    const excluded = due.filter((slot) => rules.excludes(Math.floor(slot + position.wallOffset)));
-    const reasonOf = (slot: number): SkipReason => (excluded.includes(slot) ? 'excluded' : 'overlap');
-    run = blocked ? [] : due.filter((slot) => !excluded.includes(slot));
-    skipped = [...dropped, ...(blocked ? due : excluded).map((slot) => ({ reason: reasonOf(slot), slot }))];
-  }
-  const next = slotAfter(timing, last);
-  return { run, skipped, catchingUp, last, next, wake: wakeTime(rules, position, next) };
+  const plan = chooseSlots(rules, position, first, Math.max(first, now - jitter));
+  if (plan.run.length > position.room) plan.last = (plan.run = plan.run.slice(0, position.room)).at(-1)!;
+  if (policies.exclude) skipWhere(plan, 'excluded', (slot) => rules.excludes(Math.floor(slot + position.wallOffset)));
+  if (!plan.catchingUp && wasBlocked(rules, position, plan.last! + jitter)) skipWhere(plan, 'overlap', () => true);
+  plan.next = slotAfter(timing, plan.last!);
+  plan.wake = wakeTime(rules, position, plan.next);
+  return plan;
 }
 
 /** The slot to go on with after a pause. Those that passed meanwhile were not missed. */
@@ -108,43 +100,48 @@ function wasBlocked({ timing, policies }: SlotRules, { blockedUntil = -Infinity 
   return during && !timing.chained && overlapOf(policies, timing).policy === 'skip';
 }
 
-/** Divides the slots from `first` up to `now` into those that are due to run and those that are dropped. */
-function sortOut(
-  { timing, policies }: SlotRules,
-  { deferredDuring, wallOffset }: Position,
-  first: number,
-  now: number,
-): { due: number[]; dropped: readonly SkippedSlots[] } {
+function skipWhere(plan: SlotPlan, reason: SkipReason, applies: (slot: number) => boolean): void {
+  plan.run = plan.run.filter((slot) => !(applies(slot) && plan.skipped.push({ reason, slot })));
+}
+
+/** Divides the slots from `first` up to `now` into those that run and those that the overlap or misfire policy drops. */
+function chooseSlots(rules: SlotRules, { deferredDuring, wallOffset }: Position, first: number, now: number): SlotPlan {
+  const { timing, policies } = rules;
+  const plan: SlotPlan = { run: [], skipped: [], catchingUp: false, last: first, next: Infinity, wake: Infinity };
   const end = Math.min(now, policies.endAt - wallOffset);
-  const latestUpTo = (slot: number, limit: number): number => timing.latest(slot, Math.max(slot, limit));
   let { misfire } = policies;
   let reason: SkipReason = 'misfire';
-  let dropped: readonly SkippedSlots[] = NONE;
   let oldest = first;
   if (deferredDuring && !timing.chained && first <= deferredDuring.until) {
     const { policy, limit } = overlapOf(policies, timing);
-    const through = latestUpTo(first, Math.min(deferredDuring.until, now));
+    const through = latestUpTo(timing, first, Math.min(deferredDuring.until, now));
     if (policy === 'skip' && first > deferredDuring.from) {
-      dropped = [{ reason: 'overlap', slot: first, through }];
-      oldest = timing.next(through);
-      if (oldest > end) return { due: [], dropped };
+      plan.skipped.push({ reason: 'overlap', slot: first, through });
+      oldest = timing.next((plan.last = through));
+      if (oldest > end) return plan;
     } else if (policy === 'queue' && misfire.policy !== 'catch-up' && timing.next(through) > now) {
       // All that is due fell due during the run, so it is a queue and no misfire.
-      [misfire, reason] = [{ ...misfire, policy: 'catch-up', limit }, 'overlap'];
+      misfire = { ...misfire, policy: 'catch-up', limit };
+      reason = 'overlap';
     }
   }
-  const latest = latestUpTo(oldest, end);
+  const latest = (plan.last = latestUpTo(timing, oldest, end));
   const tooLate = misfire.policy === 'skip' && now - latest > (latest > oldest ? ON_TIME : misfire.threshold);
-  if (latest === oldest && !tooLate) return { due: [latest], dropped };
-  const due: number[] = [];
-  let through: number | undefined = latest;
-  for (
-    const most = tooLate ? 0 : misfire.policy === 'catch-up' ? misfire.limit : 1;
-    through !== undefined && due.length < most;
-  ) {
-    due.push(through);
-    through = through > oldest ? latestUpTo(oldest, through - 0.5) : undefined;
+  plan.run = tooLate ? [] : [latest];
+  let dropped = tooLate ? latest : slotBefore(timing, oldest, latest);
+  while (misfire.policy === 'catch-up' && dropped !== undefined && plan.run.length < misfire.limit) {
+    plan.run.unshift(dropped);
+    plan.catchingUp = true;
+    dropped = slotBefore(timing, oldest, dropped);
   }
-  if (through !== undefined) dropped = [...dropped, { reason, slot: oldest, through }];
-  return { due: due.reverse(), dropped };
+  if (dropped !== undefined) plan.skipped.push({ reason, slot: oldest, through: dropped });
+  return plan;
+}
+
+function latestUpTo(timing: Schedule, slot: number, limit: number): number {
+  return timing.latest(slot, Math.max(slot, limit));
+}
+
+function slotBefore(timing: Schedule, oldest: number, slot: number): number | undefined {
+  return slot > oldest ? latestUpTo(timing, oldest, slot - 0.5) : undefined;
 }

@@ -1,7 +1,7 @@
 import { Alarm } from '../engine/due-queue.js';
 import { LARGEST_SMALL_STEP } from '../engine/timer-engine.js';
 import type { Policies } from '../options/policies.js';
-import { AttemptContext } from '../runs/attempt-context.js';
+import { contextOf } from '../runs/attempt-context.js';
 import type { RunSource } from '../runs/run-parties.js';
 import { Run } from '../runs/run.js';
 import { planSlots, slotAfterPause, type SlotPlan, type SlotRules } from '../slots/plan-slots.js';
@@ -144,7 +144,7 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
   ended(run: Run): void {
     const { timing } = this;
     this.#open--;
-    if (run.started) this.#lastRunEnd = timing.onWall ? this.#now() : run.endedTick;
+    if (run.started) this.#lastRunEnd = timing.onWall ? run.endedAt : run.endedTick;
     else if (run.launched && run.outcome === 'skipped') this.runs--;
     if (this.#open > 0) return;
     // Unless it has taken a slot, the run belongs to a schedule that has since been replaced.
@@ -199,7 +199,7 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
       return this.#hasTaken ? timing.next(this.#last, this.#history) : timing.first(this.#now(), this.#history);
     } catch (error) {
       if (this.#following && !this.batch) host.engine.arm(this, host.clock.monotonic() + ASK_AGAIN_AFTER);
-      return void host.report(error, new AttemptContext(this.#task, host.clock.now()));
+      return void host.report(error, contextOf({ task: this.#task, slot: host.clock.now() }));
     }
   }
 

@@ -5,7 +5,7 @@ import type { CancelOptions, ScheduledTask, TaskState } from '../contracts/sched
 import type { TaskChange, TaskEvent } from '../contracts/task-events.js';
 import type { Policies } from '../options/policies.js';
 import type { TaskChanges } from '../options/task-options.js';
-import { AttemptContext } from '../runs/attempt-context.js';
+import { contextOf } from '../runs/attempt-context.js';
 import { RunLog } from '../runs/run-log.js';
 import type { RunOwner } from '../runs/run-parties.js';
 import { RunQueue } from '../runs/run-queue.js';
@@ -37,7 +37,11 @@ export class Task implements ScheduledTask, RunOwner<Run> {
     readonly host: TaskHost,
     parts: TaskRules & Pick<Task, 'name' | 'fn' | 'component'>,
   ) {
-    ({ name: this.name, fn: this.fn, component: this.component, timing: this.timing, policies: this.policies } = parts);
+    this.name = parts.name;
+    this.fn = parts.fn;
+    this.component = parts.component;
+    this.timing = parts.timing;
+    this.policies = parts.policies;
     this.pacer = host.pacerFor(this, this.policies);
   }
 
@@ -202,7 +206,7 @@ export class Task implements ScheduledTask, RunOwner<Run> {
     try {
       return (this.policies.exclude?.excludedUntil(slot, this.#zone) ?? slot) > slot;
     } catch (error) {
-      this.host.report(error, new AttemptContext(this, slot));
+      this.host.report(error, contextOf({ task: this, slot }));
       return true;
     }
   }

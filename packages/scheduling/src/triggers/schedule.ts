@@ -25,46 +25,27 @@ export interface TriggerHistory {
 }
 
 /** A trigger as the engine uses it: numbers on one timeline, with `Infinity` for never. It holds no state. */
-export interface Schedule {
-  readonly kind: ScheduleDescription['kind'];
+export abstract class Schedule {
+  abstract readonly kind: ScheduleDescription['kind'];
   /** On the wall clock, as opposed to the monotonic one. */
-  readonly onWall: boolean;
+  abstract readonly onWall: boolean;
   /** Each slot is known only once the run before it has ended. */
-  readonly chained: boolean;
-  /** Only a custom schedule needs `history`. */
-  first(now: number, history?: TriggerHistory): number;
+  abstract readonly chained: boolean;
+
   /** The slot after `from`: the previous slot, or for a chained schedule the end of its run. */
-  next(from: number, history?: TriggerHistory): number;
+  abstract next(from: number, history?: TriggerHistory): number;
+
+  abstract describe(): ScheduleDescription;
+
+  /** Only a custom schedule needs `history`. */
+  first(now: number, history?: TriggerHistory): number {
+    return this.next(now, history);
+  }
+
   /** The last slot up to `now`, counting on from `slot`, which is not later than `now`. */
-  latest(slot: number, now: number): number;
-  describe(): ScheduleDescription;
-}
-
-const LAST_DATE = 8.64e15;
-
-/** An instant as a date; one beyond the range of `Date` is shown as the last there is. */
-export function dateOf(instant: number): Date {
-  return new Date(Math.min(instant, LAST_DATE));
-}
-
-/** The slots of a cron expression. */
-export class CronSchedule implements Schedule {
-  readonly kind = 'cron';
-  readonly onWall = true;
-  readonly chained = false;
-
-  constructor(readonly expression: CronExpression) {}
-
-  first(now: number): number {
-    return this.expression.nextMillis(now);
-  }
-
-  next(from: number): number {
-    return this.expression.nextMillis(from);
-  }
-
-  // Bisects, because stepping through a month of missed seconds would block the loop.
   latest(slot: number, now: number): number {
+    if (this.chained) return slot;
+    // Bisects, because stepping through a month of missed seconds would block the loop.
     let found = slot;
     let limit = now;
     for (let step = 1000; this.next(found) <= now; step *= 2) {
@@ -75,6 +56,28 @@ export class CronSchedule implements Schedule {
     }
     return found;
   }
+}
+
+const LAST_DATE = 8.64e15;
+
+/** An instant as a date; one beyond the range of `Date` is shown as the last there is. */
+export function dateOf(instant: number): Date {
+  return new Date(Math.min(instant, LAST_DATE));
+}
+
+/** The slots of a cron expression. */
+export class CronSchedule extends Schedule {
+  readonly kind = 'cron';
+  readonly onWall = true;
+  readonly chained = false;
+
+  constructor(readonly expression: CronExpression) {
+    super();
+  }
+
+  next(from: number): number {
+    return this.expression.nextMillis(from);
+  }
 
   describe(): ScheduleDescription {
     const { text, zone, dialect, dst } = this.expression;
@@ -83,7 +86,7 @@ export class CronSchedule implements Schedule {
 }
 
 /** A fixed rate or a fixed delay. */
-export class PeriodicSchedule implements Schedule {
+export class PeriodicSchedule extends Schedule {
   readonly onWall = false;
   readonly chained: boolean;
 
@@ -92,10 +95,11 @@ export class PeriodicSchedule implements Schedule {
     readonly period: number,
     readonly initialDelay: number,
   ) {
+    super();
     this.chained = kind === 'fixedDelay';
   }
 
-  first(now: number): number {
+  override first(now: number): number {
     return now + this.initialDelay;
   }
 
@@ -103,7 +107,7 @@ export class PeriodicSchedule implements Schedule {
     return from + this.period;
   }
 
-  latest(slot: number, now: number): number {
+  override latest(slot: number, now: number): number {
     return this.chained ? slot : slot + Math.floor((now - slot) / this.period) * this.period;
   }
 
@@ -113,7 +117,7 @@ export class PeriodicSchedule implements Schedule {
 }
 
 /** One run: at an instant on the wall clock, or after a delay. */
-export class OnceSchedule implements Schedule {
+export class OnceSchedule extends Schedule {
   readonly kind = 'once';
   readonly chained = true;
   readonly onWall: boolean;
@@ -122,19 +126,16 @@ export class OnceSchedule implements Schedule {
     type: 'date' | 'delay',
     readonly when: number,
   ) {
+    super();
     this.onWall = type === 'date';
   }
 
-  first(now: number): number {
+  override first(now: number): number {
     return this.onWall ? this.when : now + this.when;
   }
 
   next(): number {
     return Infinity;
-  }
-
-  latest(slot: number): number {
-    return slot;
   }
 
   describe(): ScheduleDescription {
@@ -143,15 +144,13 @@ export class OnceSchedule implements Schedule {
 }
 
 /** A user's own trigger. */
-export class CustomSchedule implements Schedule {
+export class CustomSchedule extends Schedule {
   readonly kind = 'custom';
   readonly onWall = true;
   readonly chained = true;
 
-  constructor(readonly trigger: Trigger) {}
-
-  first(now: number, history: TriggerHistory): number {
-    return this.next(now, history);
+  constructor(readonly trigger: Trigger) {
+    super();
   }
 
   next(_from: number, { clock, lastRun }: TriggerHistory): number {
@@ -170,37 +169,27 @@ export class CustomSchedule implements Schedule {
     );
   }
 
-  latest(slot: number): number {
-    return slot;
-  }
-
   describe(): ScheduleDescription {
     return { kind: this.kind, trigger: this.trigger };
   }
 }
 
 /** A disabled task's trigger and schedule. It keeps the definition unread, for when the task is enabled. */
-export class DisabledSchedule implements Schedule, Trigger {
+export class DisabledSchedule extends Schedule implements Trigger {
   readonly kind = 'none';
   readonly onWall = false;
   readonly chained = true;
 
-  constructor(readonly definition: Readonly<Record<string, unknown>>) {}
+  constructor(readonly definition: Readonly<Record<string, unknown>>) {
+    super();
+  }
 
   nextExecution(): null {
     return null;
   }
 
-  first(): number {
-    return Infinity;
-  }
-
   next(): number {
     return Infinity;
-  }
-
-  latest(slot: number): number {
-    return slot;
   }
 
   describe(): ScheduleDescription {
