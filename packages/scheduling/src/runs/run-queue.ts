@@ -18,7 +18,8 @@ export class RunQueue {
     const waiting = (this.#waiting ??= []);
     waiting.push(run);
     const skipped = crowdedOut(run.task, waiting);
-    if (skipped) waiting.splice(waiting.indexOf(skipped), 1)[0]!.skip(run.kind === 'catch-up' ? 'misfire' : 'overlap');
+    for (const each of skipped) waiting.splice(waiting.indexOf(each), 1);
+    for (const each of skipped) each.skip(run.kind === 'catch-up' ? 'misfire' : 'overlap');
     this.drain();
   }
 

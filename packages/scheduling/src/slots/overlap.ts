@@ -9,18 +9,18 @@ export function mostAtOnce({ policies: { overlap } }: TaskRules): number {
   return overlap?.policy === 'allow' ? overlap.limit : 1;
 }
 
-/** The run that is skipped, if any, now that the last of `waiting` has found no room to start. */
+/** The runs that are skipped now that the last of `waiting` has found no room to start. */
 export function crowdedOut<Waiting extends { readonly kind: RunKind }>(
   { timing, policies }: TaskRules,
   waiting: readonly Waiting[],
-): Waiting | undefined {
+): Waiting[] {
   const newest = waiting.at(-1)!;
   const { policy, limit } = overlapOf(policies, timing);
   const places = policy === 'queue' ? limit : 0;
-  if (newest.kind === 'catch-up')
-    return waiting.length > Math.max(policies.misfire.limit, places) ? waiting[0] : undefined;
+  if (newest.kind === 'catch-up') return waiting.slice(0, -Math.max(policies.misfire.limit, places));
   // A skipped slot of a chained schedule would be lost for good, as with a one-off task.
-  if (newest.kind === 'slot' && timing.chained) return undefined;
-  if (waiting.length <= places || waiting.filter(({ kind }) => kind !== 'catch-up').length <= places) return undefined;
-  return newest.kind === 'manual' || places === 0 ? newest : waiting.find(({ kind }) => kind === 'slot');
+  if (newest.kind === 'slot' && timing.chained) return [];
+  if (waiting.length <= places || waiting.filter(({ kind }) => kind !== 'catch-up').length <= places) return [];
+  if (newest.kind === 'manual' || places === 0) return [newest];
+  return waiting.filter((run) => run.kind === 'slot' && run !== newest).slice(0, 1);
 }
