@@ -1,10 +1,14 @@
+import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
 
 const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1' };
+// `npm test` leaves out what is slow or needs a server, a browser, git or the registry.
+const ignored = ['/node_modules/', ...(process.env.SUITES === 'fast' ? ['\\.slow\\.test\\.ts$'] : [])];
 
 const shared: Config = {
   testEnvironment: 'node',
   roots: ['<rootDir>/packages', '<rootDir>/test'],
+  testPathIgnorePatterns: ignored,
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
     '\\.ts$': [
@@ -25,13 +29,15 @@ const shared: Config = {
 
 const config: Config = {
   testTimeout: 30_000,
+  // Jest's default keeps a core free, which on two cores leaves one worker.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
   projects: [
     { ...shared, displayName: 'main', testMatch: ['**/test/**/*.test.ts'], moduleNameMapper: relativeImports },
     {
       ...shared,
       displayName: 'inversify-7',
       testMatch: ['**/packages/{context,settings,declarations,decorators,remote}/test/**/*.test.ts'],
-      testPathIgnorePatterns: ['/node_modules/', '/test/model/'],
+      testPathIgnorePatterns: [...ignored, '/test/model/'],
       moduleNameMapper: { ...relativeImports, '^inversify$': 'inversify-7' },
     },
   ],

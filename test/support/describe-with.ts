@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { describe, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { chromiumPath } from './browser.js';
 import { hasPostgres, hasRedis, howToInstall as howToInstallServer } from './servers.js';
 
@@ -20,6 +20,9 @@ const howToInstall = {
  * them and says so, or fails if `REQUIRE_SERVERS=1`.
  */
 export function describeWith(server: keyof typeof installed): (name: string, body: () => void) => void {
+  if (!expect.getState().testPath?.endsWith('.slow.test.ts')) {
+    throw new Error(`"npm test" must run without ${server}. Move these tests to a file named *.slow.test.ts.`);
+  }
   return (name, body) => {
     if (installed[server]) return describe(name, body);
     if (process.env.REQUIRE_SERVERS === '1') {

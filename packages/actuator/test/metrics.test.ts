@@ -1,41 +1,12 @@
-import { spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterEach, expect, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { Counter, register, Registry } from 'prom-client';
-import { describeWith } from '../../../test/support/describe-with.js';
 import { root } from '../../../test/support/paths.js';
-import { temporaryFolder } from '../../../test/support/temporary-folder.js';
-import { ApplicationContext, Configuration } from '../../context/index.js';
-import { bootstrap } from '../../application/index.js';
-import { EnableAsync, EnableScheduling } from '../../decorators/index.js';
-import { TaskRuntime } from '../../runtime/index.js';
 import { TaskExecutor } from '../../execution/index.js';
-import { VirtualClock } from '../../testing/index.js';
-import { metricsRoute } from '../src/metrics/metrics-route.js';
+import { sample, start, START } from './metrics-harness.js';
 
-@EnableScheduling()
-@EnableAsync()
-@Configuration()
-class App {}
-
-const START = '2030-01-01T00:00:00Z';
-const logger = { debug() {}, info() {}, warn() {}, error() {} };
 const fail = () => Promise.reject(new Error('no'));
-const opened = [];
-afterEach(() => Promise.all(opened.splice(0).map((app) => app.close())));
-
-async function start() {
-  const clock = new VirtualClock(START);
-  const app = await bootstrap(App, { clock, logger, signals: false });
-  opened.push(app);
-  const subject = { context: app.get(ApplicationContext), runtime: app.get(TaskRuntime) };
-  const mount = (options = {}) => {
-    const route = metricsRoute(subject, options);
-    return async () => (await route.handle({})).text;
-  };
-  return { app, clock, mount, tasks: app.tasks, runtime: subject.runtime };
-}
 
 function value(text, series) {
   const line = text.split('\n').find((each) => each.startsWith(`scheduling_${series} `));
@@ -143,14 +114,6 @@ test('bad options are refused', async () => {
   expect(() => mount({ registry: {} })).toThrow(/registry/);
 });
 
-async function sample() {
-  const { mount, tasks } = await start();
-  const scrape = mount();
-  for (const name of ['a"} 1\nfake{b="\\', '(other)'])
-    await tasks.add(() => {}, { name, cron: '0 0 12 * * *' }).runNow();
-  return scrape();
-}
-
 test('names stay text', async () => {
   const text = await sample();
   expect(runs(text, String.raw`a\"} 1\nfake{b=\"\\`, 'success')).toBe(1);
@@ -167,23 +130,3 @@ test.each(['monitoring/grafana-dashboard.json', 'monitoring/alert-rules.yml', 'd
     expect(named.filter((name) => !real.includes(name))).toEqual([]);
   },
 );
-
-describeWith('promtool')('promtool', () => {
-  const promtool = (args, input?) => {
-    const { status, stdout, stderr } = spawnSync('promtool', args, { cwd: root, input, encoding: 'utf8' });
-    return status === 0 ? 'passed' : stdout + stderr;
-  };
-  test('accepts the output', async () => expect(promtool(['check', 'metrics'], await sample())).toBe('passed'));
-  test('accepts the rules', () => expect(promtool(['check', 'rules', 'monitoring/alert-rules.yml'])).toBe('passed'));
-  test('sees the rules fire', () =>
-    expect(promtool(['test', 'rules', 'packages/actuator/test/alert-rules.yml'])).toBe('passed'));
-  test("parses the dashboard's queries", () => {
-    const { panels } = JSON.parse(readFileSync(path.join(root, 'monitoring/grafana-dashboard.json'), 'utf8'));
-    const rules = panels
-      .flatMap(({ targets }) => targets)
-      .map(({ expr }, index) => ({ record: `query${index}`, expr: expr.replaceAll('$__rate_interval', '5m') }));
-    const file = path.join(temporaryFolder(), 'queries.yml');
-    writeFileSync(file, JSON.stringify({ groups: [{ name: 'dashboard', rules }] }));
-    expect(promtool(['check', 'rules', file])).toBe('passed');
-  });
-});
