@@ -10,8 +10,8 @@ import {
   SchedulingError,
 } from '../../support/index.js';
 import { type Duration, readDuration } from '../../time/index.js';
-import type { HealthIndicator } from './endpoints/health-indicator.js';
-import type { MetricsOptions } from './metrics/metrics-route.js';
+import type { HealthIndicator } from './health-indicator.js';
+import type { MetricsOptions } from './metrics-options.js';
 
 /** How an actuator serves. What is left out comes from the settings `task.actuator.*`. */
 export interface ActuatorOptions {

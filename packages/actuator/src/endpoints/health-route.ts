@@ -5,7 +5,7 @@ import type { Clock } from '../../../time/index.js';
 import type { ActuatorValues } from '../actuator-options.js';
 import type { Route, Subject } from '../http/route.js';
 import { within } from '../within.js';
-import { type Health, HealthIndicator } from './health-indicator.js';
+import { type Health, HealthIndicator } from '../health-indicator.js';
 
 type Check = readonly [name: string, check: HealthIndicator['health']];
 

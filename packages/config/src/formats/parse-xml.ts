@@ -1,5 +1,5 @@
 import { fileError } from '../config-error.js';
-import { plainIndentation } from '../decode-text.js';
+import { plainIndentation } from './decode-text.js';
 import type { SourceBuilder } from '../source-builder.js';
 
 /** An element, with the lines that messages need. */

@@ -1,7 +1,7 @@
 import type * as Yaml from 'yaml';
 import { quote } from '../../../support/index.js';
 import { fileError } from '../config-error.js';
-import { plainIndentation } from '../decode-text.js';
+import { plainIndentation } from './decode-text.js';
 import { LIMITS } from '../limits.js';
 import { childKey, type SourceBuilder } from '../source-builder.js';
 

@@ -1,10 +1,10 @@
-import { quote } from '../../support/index.js';
-import { ConfigError } from './config-error.js';
-import { matchesProfiles } from './profile-expression.js';
-import { canonicalKey } from './relaxed-key.js';
-import { Resolution } from './resolution.js';
-import { Snapshot } from './snapshot.js';
-import type { ConfigEntry, Source } from './source.js';
+import { quote } from '../../../support/index.js';
+import { ConfigError } from '../config-error.js';
+import { matchesProfiles } from '../profile-expression.js';
+import { canonicalKey } from '../relaxed-key.js';
+import { Resolution } from '../resolution.js';
+import { Snapshot } from '../snapshot.js';
+import type { ConfigEntry, Source } from '../source.js';
 
 // Canonical keys, each also as a list.
 const ACTIVE = /^profilesactive\d*$/;

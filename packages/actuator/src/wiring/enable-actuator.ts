@@ -1,10 +1,10 @@
 import { inject, optional } from 'inversify';
-import { ApplicationContext, Import, Lifecycle } from '../../context/index.js';
-import { TaskRuntime } from '../../runtime/index.js';
-import { SchedulingError } from '../../support/index.js';
-import type { ActuatorOptions } from './actuator-options.js';
+import { ApplicationContext, Import, Lifecycle } from '../../../context/index.js';
+import { TaskRuntime } from '../../../runtime/index.js';
+import { SchedulingError } from '../../../support/index.js';
+import type { ActuatorOptions } from '../actuator-options.js';
 import { createActuator } from './create-actuator.js';
-import type { ActuatorAddress } from './http/listen.js';
+import type { ActuatorAddress } from '../http/listen.js';
 
 const OPTIONS = Symbol('ActuatorOptions');
 const DEFAULT_PORT = 8081;

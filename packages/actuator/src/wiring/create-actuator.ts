@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import { ApplicationContext } from '../../context/index.js';
-import { TaskRuntime } from '../../runtime/index.js';
-import { messageOf, SchedulingError } from '../../support/index.js';
-import { type ActuatorOptions, readActuatorOptions } from './actuator-options.js';
-import { dashboardRoutes } from './dashboard/dashboard-routes.js';
-import { envRoute } from './endpoints/env-route.js';
-import { healthRoute } from './endpoints/health-route.js';
-import { infoRoute } from './endpoints/info-route.js';
-import { taskRoutes } from './endpoints/task-routes.js';
-import { createHandler, type RequestHandler } from './http/create-handler.js';
-import { type ActuatorAddress, listen } from './http/listen.js';
-import type { Route, Subject } from './http/route.js';
-import { metricsRoute } from './metrics/metrics-route.js';
+import { ApplicationContext } from '../../../context/index.js';
+import { TaskRuntime } from '../../../runtime/index.js';
+import { messageOf, SchedulingError } from '../../../support/index.js';
+import { type ActuatorOptions, readActuatorOptions } from '../actuator-options.js';
+import { dashboardRoutes } from '../dashboard/dashboard-routes.js';
+import { envRoute } from '../endpoints/env-route.js';
+import { healthRoute } from '../endpoints/health-route.js';
+import { infoRoute } from '../endpoints/info-route.js';
+import { taskRoutes } from '../endpoints/task-routes.js';
+import { createHandler, type RequestHandler } from '../http/create-handler.js';
+import { type ActuatorAddress, listen } from '../http/listen.js';
+import type { Route, Subject } from '../http/route.js';
+import { metricsRoute } from '../metrics/metrics-route.js';
 
 /** A request handler for `node:http` and Express. */
 export interface Actuator extends RequestHandler {

@@ -1,17 +1,17 @@
 import { createReadStream, statSync } from 'node:fs';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { messageOf } from '../../support/index.js';
-import { ConfigError, fileError, limitError } from './config-error.js';
-import { declaredEncoding, decodeText } from './decode-text.js';
-import { readDotenv } from './formats/read-dotenv.js';
-import { readJson } from './formats/read-json.js';
-import { readProperties } from './formats/read-properties.js';
-import { readSpringXml, type XmlContext } from './formats/read-spring-xml.js';
-import { readYaml } from './formats/read-yaml.js';
-import { LIMITS } from './limits.js';
-import { SourceBuilder } from './source-builder.js';
-import type { Source } from './source.js';
+import { messageOf } from '../../../support/index.js';
+import { ConfigError, fileError, limitError } from '../config-error.js';
+import { declaredEncoding, decodeText } from '../formats/decode-text.js';
+import { readDotenv } from '../formats/read-dotenv.js';
+import { readJson } from '../formats/read-json.js';
+import { readProperties } from '../formats/read-properties.js';
+import { readSpringXml, type XmlContext } from '../formats/read-spring-xml.js';
+import { readYaml } from '../formats/read-yaml.js';
+import { LIMITS } from '../limits.js';
+import { SourceBuilder } from '../source-builder.js';
+import type { Source } from '../source.js';
 
 type Reader = (text: string, builder: SourceBuilder, xml: XmlContext) => void | Promise<void>;
 

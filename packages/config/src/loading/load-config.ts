@@ -1,14 +1,14 @@
 import { stat } from 'node:fs/promises';
 import path from 'node:path';
-import { ConfigError } from './config-error.js';
-import { checkOptions, type ConfigOptions } from './config-options.js';
-import { Config } from './config.js';
+import { ConfigError } from '../config-error.js';
+import { checkOptions, type ConfigOptions } from '../config-options.js';
+import { Config } from '../config.js';
 import { processSources } from './process-sources.js';
 import { applies, declaredProfiles, profileNames } from './profiles.js';
 import { EXTENSIONS, isXml, namedFile, readConfigFile, type ConfigFile } from './read-config-file.js';
-import { Snapshot } from './snapshot.js';
-import type { Source } from './source.js';
-import { stampOf } from './watch-files.js';
+import { Snapshot } from '../snapshot.js';
+import type { Source } from '../source.js';
+import { stampOf } from '../watch-files.js';
 
 /**
  * Reads configuration. Highest first: `properties`, `--key=value` arguments, the environment, `.env.<profile>`,

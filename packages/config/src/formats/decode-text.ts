@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { quote } from '../../support/index.js';
-import { fileError } from './config-error.js';
+import { quote } from '../../../support/index.js';
+import { fileError } from '../config-error.js';
 
 // Bytes 0x80 to 0x9f. Some Node versions' TextDecoder reads Windows-1252 as Latin-1, which has controls there.
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';

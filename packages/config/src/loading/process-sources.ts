@@ -1,7 +1,7 @@
-import { quote } from '../../support/index.js';
-import { isRecord, optionError, type ConfigOptions } from './config-options.js';
-import { childKey, SourceBuilder } from './source-builder.js';
-import type { Source } from './source.js';
+import { quote } from '../../../support/index.js';
+import { isRecord, optionError, type ConfigOptions } from '../config-options.js';
+import { childKey, SourceBuilder } from '../source-builder.js';
+import type { Source } from '../source.js';
 
 /** The sources that are not files, highest first. */
 export function processSources(options: ConfigOptions): Source[] {
