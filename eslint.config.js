@@ -54,7 +54,7 @@ const importDirection = {
 };
 
 export default typescript.config(
-  { ignores: ['**/dist/', 'coverage/'] },
+  { ignores: ['**/dist/', 'coverage/', '**/*.generated.ts'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
@@ -67,24 +67,6 @@ export default typescript.config(
       'layout/import-direction': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
-      // The dashboard's script brings the DOM's types into the whole compilation.
-      'no-restricted-globals': ['error', ...Object.keys(globals.browser).filter((name) => !(name in globals.node))],
-    },
-  },
-  {
-    // Each function here is sent to the browser as its own source text, so it can refer to nothing outside itself.
-    files: ['packages/actuator/src/dashboard/browser/*.ts'],
-    languageOptions: { globals: globals.browser },
-    rules: {
-      'no-restricted-globals': ['error', ...Object.keys(globals.node).filter((name) => !(name in globals.browser))],
-      'no-restricted-syntax': [
-        'error',
-        {
-          selector:
-            'ImportDeclaration[importKind="value"], Program > :matches(VariableDeclaration, FunctionDeclaration, ClassDeclaration)',
-          message: 'Only the exported function reaches the browser. Declare this inside it, or pass it in.',
-        },
-      ],
     },
   },
 );

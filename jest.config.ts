@@ -37,7 +37,8 @@ const config: Config = {
       ...shared,
       displayName: 'inversify-7',
       testMatch: ['**/packages/{context,settings,declarations,decorators,remote}/test/**/*.test.ts'],
-      testPathIgnorePatterns: [...ignored, '/test/model/'],
+      // The test of types runs tsc, which the mapper does not reach.
+      testPathIgnorePatterns: [...ignored, '/test/model/', '/scheduled-types\\.test'],
       moduleNameMapper: { ...relativeImports, '^inversify$': 'inversify-7' },
     },
   ],

@@ -1,9 +1,13 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import path from 'node:path';
 import { createActuator } from '../packages/actuator/index.js';
 import { bootstrap, Configuration, EnableAsync, EnableScheduling } from '../packages/index.js';
 import { VirtualClock } from '../packages/testing/index.js';
+import { root } from './support/paths.js';
+import { Child, run } from './support/processes.js';
+import { temporaryFolder } from './support/temporary-folder.js';
 
 export const TOKEN = 'dashboard-test+token/0123456789';
 
@@ -38,6 +42,25 @@ export async function serveDashboard(options: Parameters<typeof createActuator>[
 }
 
 export type Served = Awaited<ReturnType<typeof serveDashboard>>;
+
+/** An application that esbuild has bundled with the built package, in a process of its own. */
+export async function serveBundledDashboard() {
+  const folder = temporaryFolder({ withModules: true });
+  await run(root, [
+    ...['node_modules/.bin/esbuild', 'test/fixtures/bundled-dashboard.ts', '--bundle', '--minify', '--keep-names'],
+    // prom-client is CommonJS, and could not require Node's modules from within an ES module.
+    ...['--platform=node', '--format=esm', '--external:prom-client', `--outfile=${path.join(folder, 'app.mjs')}`],
+  ]);
+  const child = new Child(folder, ['node', 'app.mjs'], { TOKEN });
+  const [, base] = await child.waitFor(/listens at (\S+)\n/);
+  return {
+    url: `${base}/dashboard`,
+    async close() {
+      child.signal('SIGTERM');
+      await child.exited;
+    },
+  };
+}
 
 /** Twenty minutes in the life of a shop. */
 export async function addShopTasks({ app: { tasks }, clock }: Served) {

@@ -1,5 +1,6 @@
+import { createHash } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { addShopTasks, type Served, serveDashboard, TOKEN } from './dashboard-fixture.js';
+import { addShopTasks, type Served, serveBundledDashboard, serveDashboard, TOKEN } from './dashboard-fixture.js';
 
 let served: Served;
 beforeAll(async () => addShopTasks((served = await serveDashboard())));
@@ -21,6 +22,17 @@ test('a stranger gets the page with a 401, and no data', async () => {
   expect(policy).not.toMatch(/unsafe|\*/);
   for (const path of ['/tasks', '/task?name=Carts.expire']) expect((await fetch(served.url + path)).status).toBe(401);
 });
+
+test('a bundler does not change the page, whose policy has the hash of its script', async () => {
+  const bundled = await serveBundledDashboard();
+  const response = await fetch(bundled.url);
+  const html = await response.text();
+  await bundled.close();
+  expect(html).toBe(await (await get('')).text());
+  const [, script] = html.match(/<script type="module">([^]+?)<\/script>/)!;
+  const hash = createHash('sha256').update(script).digest('base64');
+  expect(response.headers.get('content-security-policy')).toContain(`script-src 'sha256-${hash}';`);
+}, 90_000);
 
 test('the list is searched, filtered and paged', async () => {
   expect(await names('search=SYNC+stock')).toEqual(['Stock.sync']);

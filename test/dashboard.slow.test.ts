@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
-import { addShopTasks, type Served, serveDashboard, TOKEN } from './dashboard-fixture.js';
+import { addShopTasks, type Served, serveBundledDashboard, serveDashboard, TOKEN } from './dashboard-fixture.js';
 import { launchChromium } from './support/browser.js';
 import { describeWith } from './support/describe-with.js';
 import { root } from './support/paths.js';
@@ -214,6 +214,17 @@ describeWith('chromium')('the dashboard', () => {
     await see('Health: UP');
     expect(await page.locator('#offline').isVisible()).toBe(false);
   });
+
+  test('works in an application that is bundled and minified', async () => {
+    const bundled = await serveBundledDashboard();
+    await visit(`${bundled.url}#token=${encodeURIComponent(TOKEN)}`);
+    await row('bundled.tick').getByText('Succeeded').waitFor();
+    await button('bundled.tick').click();
+    await page.locator('#pause').click();
+    await page.locator('#panel-state', { hasText: 'paused' }).waitFor();
+    await shoot('bundled');
+    await bundled.close();
+  }, 90_000);
 
   test('opens from the link that npm start prints', async () => {
     const demo = new Child(root, ['npm', 'start']);

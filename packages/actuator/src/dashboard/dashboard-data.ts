@@ -1,4 +1,7 @@
-import type { RunCounts, RunOutcome, TaskState } from '../../../scheduling/index.js';
+// What the server sends to the page. It imports nothing, because it is also compiled without Node's types.
+
+type TaskState = 'scheduled' | 'running' | 'paused' | 'disabled' | 'completed' | 'cancelled';
+type RunOutcome = 'success' | 'failure' | 'timeout' | 'aborted' | 'skipped' | 'lost';
 
 /** What the list can be narrowed to. A task is `failing` besides being in its state. */
 export type Filter = 'all' | 'failing' | TaskState;
@@ -30,7 +33,7 @@ export interface TaskRow {
 /** One task, as its panel shows it. */
 export interface TaskDetail extends TaskRow {
   readonly now: number;
-  readonly counts: RunCounts;
+  readonly counts: Readonly<Record<RunOutcome, number>>;
   /** Its schedule as `reschedule` takes it, if it has such a form. */
   readonly setting?: { readonly kind: string; readonly value: string };
 }

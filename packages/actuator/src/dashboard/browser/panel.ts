@@ -1,7 +1,7 @@
 import type { TaskDetail } from '../dashboard-data.js';
-import type { Api, Failure } from './create-api.js';
-import type { Dom, View } from './create-dom.js';
-import type { Format } from './create-format.js';
+import * as api from './api.js';
+import { byId, enable, list, make, onPress, set, type View } from './dom.js';
+import * as format from './format.js';
 
 interface PastRun {
   readonly outcome: string;
@@ -22,8 +22,7 @@ export interface Panel {
 }
 
 /** `changed` is called after each use of a control. */
-export function createPanel(dom: Dom, format: Format, api: Api, changed: () => void): Panel {
-  const { byId, make, set } = dom;
+export function createPanel(changed: () => void): Panel {
   const dialog = byId<HTMLDialogElement>('panel');
   const [kind, value] = [byId<HTMLSelectElement>('kind'), byId<HTMLInputElement>('value')];
   // A new object at each opening, so that a late answer cannot land in another task's panel.
@@ -58,8 +57,8 @@ export function createPanel(dom: Dom, format: Format, api: Api, changed: () => v
     return { element, update: () => set(when, `${format.relative(at, now)} · ${format.exact(at)}`) };
   }
 
-  const showHistory = dom.list(byId('history'), (run: PastRun) => JSON.stringify(run), pastRun);
-  const showComing = dom.list<number | string>(byId('coming'), String, () => {
+  const showHistory = list(byId('history'), (run: PastRun) => JSON.stringify(run), pastRun);
+  const showComing = list<number | string>(byId('coming'), String, () => {
     const [relative, exact] = [make('span'), make('span', 'muted')];
     return {
       element: make('li', '', relative, exact),
@@ -74,10 +73,10 @@ export function createPanel(dom: Dom, format: Format, api: Api, changed: () => v
     const state = task?.state;
     set(byId('panel-state'), state ?? absence, `badge ${state ?? ''}`);
     set(byId('panel-words'), task?.words ?? '');
-    dom.enable(byId('run'), state !== undefined && state !== 'cancelled');
-    dom.enable(byId('apply'), state !== undefined && state !== 'cancelled');
-    dom.enable(byId('pause'), state === 'scheduled' || state === 'running');
-    dom.enable(byId('resume'), state === 'paused');
+    enable(byId('run'), state !== undefined && state !== 'cancelled');
+    enable(byId('apply'), state !== undefined && state !== 'cancelled');
+    enable(byId('pause'), state === 'scheduled' || state === 'running');
+    enable(byId('resume'), state === 'paused');
     const none = state === 'running' ? 'Known when this run ends.' : 'None.';
     showComing(task?.coming.length ? task.coming.slice(0, 3) : task ? [none] : []);
     const counts = Object.entries(task?.counts ?? {}).filter(([, count]) => count > 0);
@@ -91,7 +90,7 @@ export function createPanel(dom: Dom, format: Format, api: Api, changed: () => v
   async function load<Type>(
     path: string,
     show: (answer: Type) => void,
-    fail: (failure: Failure) => void,
+    fail: (failure: api.Failure) => void,
   ): Promise<void> {
     const asker = shown;
     if (!asker || asker.loading.has(path)) return;
@@ -100,7 +99,7 @@ export function createPanel(dom: Dom, format: Format, api: Api, changed: () => v
       const answer = await api.get<Type>(path, { name: asker.name });
       if (asker === shown) show(answer);
     } catch (error) {
-      if (asker === shown) fail(error as Failure);
+      if (asker === shown) fail(error as api.Failure);
     }
     asker.loading.delete(path);
   }
@@ -139,7 +138,7 @@ export function createPanel(dom: Dom, format: Format, api: Api, changed: () => v
     try {
       await api.post(`scheduledtasks/-/${action}`, { name: asker.name }, body);
     } catch (error) {
-      const { message, status } = error as Failure;
+      const { message, status } = error as api.Failure;
       [text, tone] = [status ? message : `${message} It may still have done this: look before you repeat it.`, 'bad'];
     }
     asker.acting = false;
@@ -151,10 +150,10 @@ export function createPanel(dom: Dom, format: Format, api: Api, changed: () => v
     value.placeholder = kind.value === 'cron' ? '0 */5 * * * *' : '30s';
   }
 
-  dom.onPress(byId('run'), () => void act('run', 'A run was requested.'));
-  dom.onPress(byId('pause'), () => void act('pause', 'Paused. A run under way goes on.'));
-  dom.onPress(byId('resume'), () => void act('resume', 'Resumed.'));
-  dom.onPress(byId('close'), () => dialog.close());
+  onPress(byId('run'), () => void act('run', 'A run was requested.'));
+  onPress(byId('pause'), () => void act('pause', 'Paused. A run under way goes on.'));
+  onPress(byId('resume'), () => void act('resume', 'Resumed.'));
+  onPress(byId('close'), () => dialog.close());
   kind.addEventListener('change', hint);
   value.addEventListener('focus', hint);
   byId('reschedule').addEventListener('submit', (event) => {

@@ -1,7 +1,9 @@
 import type { Filter, Overview, PoolLoad } from '../dashboard-data.js';
-import type { Charts } from './create-charts.js';
-import type { Dom } from './create-dom.js';
-import type { Format } from './create-format.js';
+import * as charts from './charts.js';
+import { byId, list, make, onPress, set } from './dom.js';
+import * as format from './format.js';
+
+const ALWAYS_SHOWN: Filter[] = ['all', 'failing', 'running', 'scheduled', 'paused'];
 
 /** The answer of the health endpoint, or one of its components. */
 export interface Health {
@@ -17,17 +19,14 @@ export interface Summary {
 }
 
 /** Shows health, counts and pools. `choose` is called when a count is pressed. */
-export function createSummary(dom: Dom, format: Format, charts: Charts, choose: (filter: Filter) => void): Summary {
-  const { byId, make, set } = dom;
-  const ALWAYS_SHOWN: Filter[] = ['all', 'failing', 'running', 'scheduled', 'paused'];
-
-  const showFilters = dom.list<{ filter: Filter; count: number; chosen: boolean }>(
+export function createSummary(choose: (filter: Filter) => void): Summary {
+  const showFilters = list<{ filter: Filter; count: number; chosen: boolean }>(
     byId('filters'),
     ({ filter }) => filter,
     ({ filter }) => {
       const number = make('b');
       const element = make('button', '', number, ` ${filter[0]!.toUpperCase()}${filter.slice(1)}`);
-      dom.onPress(element, () => choose(filter));
+      onPress(element, () => choose(filter));
       return {
         element,
         update({ count, chosen }) {
@@ -40,7 +39,7 @@ export function createSummary(dom: Dom, format: Format, charts: Charts, choose: 
     },
   );
 
-  const showPools = dom.list<PoolLoad>(
+  const showPools = list<PoolLoad>(
     byId('pools'),
     ({ name }) => name,
     ({ name }) => {
@@ -68,7 +67,7 @@ export function createSummary(dom: Dom, format: Format, charts: Charts, choose: 
       .join(', ');
   }
 
-  const showFaults = dom.list<[string, Health]>(
+  const showFaults = list<[string, Health]>(
     byId('faults'),
     ([name]) => name,
     () => {

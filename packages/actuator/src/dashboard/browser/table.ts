@@ -1,17 +1,12 @@
 import type { Overview, TaskRow } from '../dashboard-data.js';
-import type { Charts } from './create-charts.js';
-import type { Dom, View } from './create-dom.js';
-import type { Format } from './create-format.js';
+import * as charts from './charts.js';
+import { byId, enable, list, make, set, type View } from './dom.js';
+import * as format from './format.js';
+
+const LATE = 5000;
 
 /** Gives the function that shows a page of tasks. `open` is called with the name of the one that is chosen. */
-export function createTable(
-  dom: Dom,
-  format: Format,
-  charts: Charts,
-  open: (name: string) => void,
-): (overview: Overview) => void {
-  const { byId, make, set } = dom;
-  const LATE = 5000;
+export function createTable(open: (name: string) => void): (overview: Overview) => void {
   const spans = byId<HTMLSelectElement>('span');
   let now = 0;
   let spanChosen = false;
@@ -76,7 +71,7 @@ export function createTable(
     spans.value = ([...spans.options].find(({ value }) => Number(value) >= middle) ?? [...spans.options].at(-1)!).value;
   }
 
-  const showRows = dom.list(byId('rows'), ({ name }: TaskRow) => name, row);
+  const showRows = list(byId('rows'), ({ name }: TaskRow) => name, row);
   byId('rows').addEventListener('keydown', (event) => {
     const current = (event.target as HTMLElement).closest('tr');
     if (event.key !== 'ArrowDown' && event.key !== 'ArrowUp') return;
@@ -100,7 +95,7 @@ export function createTable(
       byId('range'),
       matching ? `${format.count(first)}–${format.count(end)} of ${format.count(matching)}` : '0 tasks',
     );
-    dom.enable(byId('previous'), page > 0);
-    dom.enable(byId('next'), end < matching);
+    enable(byId('previous'), page > 0);
+    enable(byId('next'), end < matching);
   };
 }
