@@ -31,6 +31,8 @@ const config: Config = {
   testTimeout: 30_000,
   // Jest's default keeps a core free, which on two cores leaves one worker.
   maxWorkers: Math.max(2, availableParallelism() - 1),
+  // On a busy machine a worker can take more than the default 500 ms to exit, which Jest reports as a leak.
+  workerGracefulExitTimeout: 5000,
   projects: [
     { ...shared, displayName: 'main', testMatch: ['**/test/**/*.test.ts'], moduleNameMapper: relativeImports },
     {
