@@ -41,7 +41,11 @@ const properties = { 'task.execution.pool.core-size': '2' };
 bootstrap(App, { config: { properties } }).then((started) => (app = started));`;
 
 const folders = {};
-beforeAll(() => {
+const tools = temporaryFolder();
+beforeAll(async () => {
+  // Not a development dependency, which every install from a git URL would have to fetch.
+  writeFiles(tools, { 'package.json': { private: true } });
+  await run(tools, ['npm', 'install', '--no-audit', '--no-fund', 'bun@1']);
   for (const target of ['ES2022', 'ES2016']) {
     const folder = (folders[target] = temporaryFolder({ withModules: true }));
     const compile = (text) => typescript.transpile(text, { target, module: 'ES2022', experimentalDecorators: true });
@@ -54,12 +58,12 @@ beforeAll(() => {
       if (name.endsWith('.js')) writeFileSync(file, compile(readFileSync(file, 'utf8')));
     }
   }
-}, 120_000);
+}, 300_000);
 
 test.each([
   ['Node', 'ES2022', 'node'],
   ['Node', 'ES2016', 'node'],
-  ['Bun', 'ES2022', path.join(root, 'node_modules/.bin/bun')],
+  ['Bun', 'ES2022', path.join(tools, 'node_modules/.bin/bun')],
 ])(
   'on %s, compiled to %s, slots are lent to awaited calls only and a task can await close()',
   async (_, target, runtime) => {

@@ -16,7 +16,7 @@ export class StoreLink {
 
   constructor(
     private readonly resolve: () => TaskStore | Promise<TaskStore>,
-    private readonly environment: () => Pick<Environment, 'clock' | 'logger'>,
+    private readonly owner: { readonly environment: Pick<Environment, 'clock' | 'logger'> },
   ) {}
 
   /** Rejects if the store fails or is too slow; `late` gets an answer that still comes after that. */
@@ -32,7 +32,7 @@ export class StoreLink {
       };
       const timeOut = (): void =>
         fail(new SchedulingError('ERR_STORE_TIMEOUT', `No answer within ${formatDuration(CALL_TIMEOUT)}.`));
-      const timer = this.environment().clock.setTimer(timeOut, CALL_TIMEOUT, { daemon: true });
+      const timer = this.owner.environment.clock.setTimer(timeOut, CALL_TIMEOUT, { daemon: true });
       this.#store ??= (async () => this.resolve())();
       this.#store.catch(() => (this.#store = undefined));
       this.#store.then(operation).then((result) => {
@@ -47,7 +47,7 @@ export class StoreLink {
 
   /** Notes that the store is of no use at present. */
   fail(error: unknown): void {
-    const { clock, logger } = this.environment();
+    const { clock, logger } = this.owner.environment;
     this.failure = { error };
     if (clock.monotonic() - this.#loggedAt < LOG_INTERVAL) return;
     this.#loggedAt = clock.monotonic();
@@ -60,6 +60,6 @@ export class StoreLink {
     this.failure = undefined;
     if (!this.#outageLogged) return;
     this.#outageLogged = false;
-    this.environment().logger.info('The task store works again.');
+    this.owner.environment.logger.info('The task store works again.');
   }
 }

@@ -1,5 +1,4 @@
 import { LinkedList } from '../../support/index.js';
-import type { Activity } from './activity.js';
 import type { Admission, Dispatcher } from './dispatcher.js';
 import { StallWatch } from './stall-watch.js';
 import type { Submission } from './submission.js';
@@ -104,7 +103,7 @@ export class SlotPool implements Admission {
 
   /** Whether it will be awaited shows only later, so a full queue still takes one call for each slot that could be lent. */
   #mayWaitForLoan(submission: Submission): boolean {
-    const caller = submission.result && this.#find(submission.activity.callers(), holdsSlot);
+    const caller = submission.result && this.#dispatcher.findSubmission(submission.activity.callers(), holdsSlot);
     if (!caller || this.#borrowerOf.has(caller) || this.#extraOf.get(caller)?.place === 'queue') return false;
     this.#extraOf.set(caller, submission);
     return this.#queue.size < this.#limits.queueCapacity + this.#slotsInUse + this.#borrowerOf.size;
@@ -112,7 +111,8 @@ export class SlotPool implements Admission {
 
   #borrow(submission: Submission): void {
     const isFree = (other: Submission): boolean => holdsSlot(other) && !this.#borrowerOf.has(other);
-    const lender = submission.place === 'queue' && this.#find(submission.activity.awaiters(), isFree);
+    const lender =
+      submission.place === 'queue' && this.#dispatcher.findSubmission(submission.activity.awaiters(), isFree);
     if (!lender) return;
     this.#dequeue(submission, 'loan');
     this.#lend(lender, submission);
@@ -129,7 +129,7 @@ export class SlotPool implements Admission {
       return void (borrower!.place = 'slot');
     }
     if (borrower) return void this.#lend(lender, borrower);
-    const next = this.#find(lender.activity.awaited(), ({ place }) => place === 'queue');
+    const next = this.#dispatcher.findSubmission(lender.activity.awaited(), ({ place }) => place === 'queue');
     if (!next) return void this.#borrowerOf.delete(lender);
     this.#dequeue(next, 'loan');
     this.#lend(lender, next);
@@ -139,10 +139,6 @@ export class SlotPool implements Admission {
   #lend(lender: Submission, borrower: Submission): void {
     this.#borrowerOf.set(lender, borrower);
     this.#lenderOf.set(borrower, lender);
-  }
-
-  #find(activities: Iterable<Activity>, matches: (submission: Submission) => boolean): Submission | undefined {
-    return this.#dispatcher.findSubmission(activities, matches);
   }
 }
 

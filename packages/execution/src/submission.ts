@@ -1,16 +1,9 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Activity, Work } from './activity.js';
+import type { Dispatcher } from './dispatcher.js';
 import type { MethodCall, Runnable, SubmitOptions } from './task-executor.js';
-import type { WorkSet } from './work-set.js';
 
 const RESOURCE_OPTIONS = { requireManualDestroy: true };
-
-/** The executor of a {@link Submission}. */
-interface SubmissionOwner {
-  readonly work: WorkSet;
-  abandon(submission: Submission): void;
-  stepAside(submission: Submission): void;
-}
 
 /** One piece of work in an executor. It is an async resource so that it runs in its submitter's context. */
 export class Submission extends AsyncResource implements Work {
@@ -30,7 +23,7 @@ export class Submission extends AsyncResource implements Work {
   next: Submission | undefined = undefined;
 
   constructor(
-    readonly owner: SubmissionOwner,
+    readonly owner: Dispatcher,
     public fn: Runnable,
     options: SubmitOptions | undefined,
   ) {

@@ -66,15 +66,9 @@ export class Pools {
   /** The link to the container's task store, if one is bound. The store is built when it is first used. */
   readonly findStore = (): StoreLink | undefined => {
     const binding = onlyBinding(this.context, TaskStore) as ManagedBinding<TaskStore> | undefined;
-    if (binding && !this.#links.has(binding))
-      this.#links.set(
-        binding,
-        new StoreLink(
-          () => binding.resolve(),
-          () => this.context,
-        ),
-      );
-    return binding && this.#links.get(binding);
+    if (!binding) return undefined;
+    const link = this.#links.get(binding) ?? new StoreLink(() => binding.resolve(), { environment: this.context });
+    return this.#links.set(binding, link).get(binding);
   };
 
   /** The links to the task stores of its schedulers. */

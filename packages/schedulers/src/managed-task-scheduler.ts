@@ -95,13 +95,7 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     this.#own = own;
     this.environment = environmentOf(own, { name: new.target.name });
     this.host.errorHandler = own.errorHandler;
-    const { store } = own;
-    this.storeLink =
-      store &&
-      new StoreLink(
-        () => store,
-        () => this.environment,
-      );
+    this.storeLink = own.store && new StoreLink(() => own.store!, this);
     const schedulerFor = (name: string | undefined): TaskScheduler => {
       if (name === undefined || name === this.environment.name) return this;
       throw new SchedulingError('ERR_BEAN_NOT_FOUND', `There is no scheduler named ${quote(name)} here.`);

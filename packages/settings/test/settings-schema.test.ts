@@ -9,8 +9,8 @@ import { loadConfig } from '../../config/index.js';
 import { definitionReaders, NESTED_OPTIONS } from '../../scheduling/index.js';
 import { readSettings } from '../src/read-settings.js';
 import { EXECUTORS, SCHEDULERS, SETTINGS } from '../src/setting-table.js';
-import { settingsSchema } from '../src/settings-schema.js';
-import { TASK_KEYS } from '../src/task-schema-table.js';
+import { settingsSchema } from './schema/settings-schema.js';
+import { TASK_KEYS } from './schema/task-schema-table.js';
 
 const require = createRequire(import.meta.url);
 const root = path.dirname(require.resolve('../../../package.json'));

@@ -1,6 +1,7 @@
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import type { Piscina } from 'piscina';
 import { WORKER_MARK } from '../../execution/index.js';
 import {
   type LiveArgument,
@@ -21,19 +22,12 @@ import type {
   WorkerSetup,
 } from './worker-protocol.js';
 
-/** What is used of piscina. Written out, so that the typings compile without that optional peer. */
-export interface ThreadPool {
-  run(task: unknown, options: { name: string; transferList?: MessagePort[] }): Promise<unknown>;
-  on(event: string, listener: (value: never) => void): unknown;
-  destroy(): Promise<void>;
-}
-
 /** How long to wait for a terminated thread. One inside a synchronous system call ends only when that returns. */
 const TIME_TO_EXIT = 500;
 
 /** Options of a {@link WorkerThread}. */
 export interface WorkerThreadOptions {
-  readonly Piscina: new (options: object) => ThreadPool;
+  readonly Piscina: typeof Piscina;
   readonly setup: WorkerSetup;
   readonly name: string;
   readonly logger: Logger;
@@ -51,7 +45,7 @@ export class WorkerThread {
   /** Rejects if the container cannot be built. */
   readonly ready: Promise<void>;
   readonly #options: WorkerThreadOptions;
-  readonly #pool: ThreadPool;
+  readonly #pool: Piscina;
   #terminated: Promise<void> | undefined;
   #alive = true;
   #faulty = false;

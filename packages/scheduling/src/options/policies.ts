@@ -9,8 +9,8 @@ import {
   type Reader,
   readInteger,
   readObjectWith,
-  readOptions,
   type ReadOptions,
+  readOptions,
   readText,
   refuse,
 } from '../../../support/index.js';
@@ -19,34 +19,13 @@ import { readPeriod } from '../triggers/built-in-triggers.js';
 import type { Schedule } from '../triggers/schedule.js';
 import { ExclusionCalendar, exclusionReaders } from './exclusion-calendar.js';
 import { readInstant } from './read-instant.js';
-import type { MisfirePolicy, OverlapPolicy, TaskOptions } from './task-options.js';
+import type { TaskOptions } from './task-options.js';
 
-/** An overlap policy, validated. */
-export interface Overlap {
-  readonly policy: OverlapPolicy;
-  readonly limit: number;
-}
-
-/** A misfire policy, validated. */
-export interface Misfire {
-  readonly policy: MisfirePolicy;
-  readonly limit: number;
-  readonly threshold: number;
-}
-
-/** Retry options, validated. */
-export interface Retry {
-  readonly maxRetries: number;
-  readonly delay: number;
-  readonly multiplier: number;
-  readonly maxDelay: number;
-}
+type Complete<Readers extends Record<string, Reader<unknown>>> = Readonly<Required<ReadOptions<Readers>>>;
+type Overlap = Complete<typeof overlapReaders>;
 
 /** Cluster options, validated. */
-export interface Cluster {
-  readonly lease: number;
-  readonly guarantee: 'at-least-once' | 'at-most-once';
-}
+export type Cluster = Omit<Complete<typeof clusterReaders>, 'enabled'>;
 
 const MOST_KEPT = 10_000;
 const SHORTEST_LEASE = 100;
@@ -68,7 +47,7 @@ const misfireReaders = {
   limit: readInteger(1, MOST_KEPT),
   threshold: readDuration,
 };
-const readMisfire: Reader<Misfire> = (input) => {
+const readMisfire: Reader<Complete<typeof misfireReaders>> = (input) => {
   const { policy, limit = 10, threshold = 60_000 } = readOptions('misfire', expand(input, 'policy'), misfireReaders);
   return policy === undefined ? refuse('a policy: once, skip or catch-up', input) : { policy, limit, threshold };
 };
@@ -83,7 +62,7 @@ const retryReaders = {
   multiplier: readMultiplier,
   maxDelay: readDuration,
 };
-const readRetry: Reader<Retry> = (input) => {
+const readRetry: Reader<Complete<typeof retryReaders>> = (input) => {
   const values = readOptions('retry', expand(input, 'maxRetries'), retryReaders);
   const { maxRetries = 3, delay = 1000, multiplier = 2, maxDelay = Math.max(delay, 300_000) } = values;
   return { maxRetries, delay, multiplier, maxDelay };
@@ -153,53 +132,30 @@ export function readTaskOptions(subject: string, options: TaskOptions): TaskOpti
   return values;
 }
 
-/** A task's policies. Tasks that set none share one object. */
-export interface Policies {
+const DEFAULTS = {
+  misfire: readMisfire('once'),
+  jitter: 0,
+  startAt: -Infinity,
+  endAt: Infinity,
+  maxRuns: Infinity,
+  runOnStart: false as boolean,
+  historySize: 10,
   /** The options as given, which `reschedule` builds on. */
-  readonly source: TaskOptions;
-  /** Absent when it follows from the kind of schedule. */
-  readonly overlap: Overlap | undefined;
-  readonly misfire: Misfire;
-  readonly timeout: number | undefined;
-  readonly retry: Retry | undefined;
-  readonly jitter: number;
-  readonly cluster: Cluster | undefined;
-  /** On the wall clock; infinite if not set. */
-  readonly startAt: number;
-  readonly endAt: number;
-  readonly maxRuns: number;
-  readonly runOnStart: boolean;
-  readonly exclude: ExclusionCalendar | undefined;
-  readonly gate: TaskExecutor | undefined;
-  readonly historySize: number;
-}
+  source: {} as TaskOptions,
+};
 
-const DEFAULT_MISFIRE = readMisfire('once');
+/** A task's policies, with its dates on the wall clock. Tasks that set none share one object. */
+export type Policies = Readonly<TaskOptionValues & typeof DEFAULTS>;
 
-function build(values: TaskOptionValues, source: TaskOptions): Policies {
-  return {
-    source,
-    overlap: values.overlap,
-    misfire: values.misfire ?? DEFAULT_MISFIRE,
-    timeout: values.timeout,
-    retry: values.retry,
-    jitter: values.jitter ?? 0,
-    cluster: values.cluster,
-    startAt: values.startAt ?? -Infinity,
-    endAt: values.endAt ?? Infinity,
-    maxRuns: values.maxRuns ?? Infinity,
-    runOnStart: values.runOnStart ?? false,
-    exclude: values.exclude,
-    gate: values.gate,
-    historySize: values.historySize ?? 10,
-  };
-}
-
-const DEFAULT_POLICIES = build({}, {});
+// Every member in one order, so that the run path sees one shape of object.
+const UNSET = Object.fromEntries(Object.keys(taskOptionReaders).map((option) => [option, undefined]));
+const DEFAULT_POLICIES: Policies = { ...UNSET, ...DEFAULTS };
 
 /** Fills in the defaults. `values` is `source`, validated. */
 export function policiesOf(values: TaskOptionValues, source: TaskOptions): Policies {
-  for (const option in values) if (option !== 'name' && option !== 'component') return build(values, { ...source });
+  for (const option in values) {
+    if (option !== 'name' && option !== 'component') return { ...DEFAULT_POLICIES, ...values, source: { ...source } };
+  }
   return DEFAULT_POLICIES;
 }
 

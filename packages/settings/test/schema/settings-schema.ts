@@ -1,6 +1,6 @@
-import { EXECUTORS, SCHEDULERS, SETTINGS, type Table, TASKS } from './setting-table.js';
+import { EXECUTORS, SCHEDULERS, SETTINGS, type Table, TASKS } from '../../src/setting-table.js';
 import { type KeyDescription, TASK_KEYS } from './task-schema-table.js';
-import type { Schema } from './value-kinds.js';
+import type { Schema } from '../../src/value-kinds.js';
 
 /** Stands for any name in a key. */
 const NAME = '*';

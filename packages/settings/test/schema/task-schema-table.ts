@@ -1,4 +1,4 @@
-import { choice, count, duration, flag, type Schema, text, zone } from './value-kinds.js';
+import { choice, count, duration, flag, type Schema, text, zone } from '../../src/value-kinds.js';
 
 /** What an editor is told of one key. */
 export interface KeyDescription {
