@@ -1,6 +1,6 @@
 export { ApplicationContext, type GetOptions } from './src/application-context.js';
-export { assertLegacyDecorator } from './src/assert-legacy-decorator.js';
-export { Bean, isIdentifier, type BeanDependency, type BeanOptions } from './src/bean.js';
+export { assertLegacyDecorator } from './src/decorators/assert-legacy-decorator.js';
+export { Bean, isIdentifier, type BeanDependency, type BeanOptions } from './src/decorators/bean.js';
 export {
   Configuration,
   Import,
@@ -10,11 +10,11 @@ export {
   type ImportedValue,
   type ImportSelector,
   type Module,
-} from './src/configuration.js';
-export { BeanPostProcessor, Lifecycle, type Class, type ManagedBinding } from './src/extension-points.js';
+} from './src/decorators/configuration.js';
+export { BeanPostProcessor, Lifecycle, type Class, type ManagedBinding } from './src/common/extension-points.js';
 export { startContext, type ContextOptions } from './src/start-context.js';
-export { StartupError, type StartupFault } from './src/startup-error.js';
-export { Value } from './src/value.js';
+export { StartupError, type StartupFault } from './src/common/startup-error.js';
+export { Value } from './src/decorators/value.js';
 export { lifecycleMethodsOf } from './src/adapter/class-metadata.js';
 export { nameOf } from './src/adapter/tracked-binding.js';
 export type { ConditionRecord } from './src/conditions/condition-report.js';
@@ -29,5 +29,5 @@ export { ConditionalOnProperty, type PropertyConditionOptions } from './src/cond
 export { Profile } from './src/conditions/profile.js';
 export { ComponentScan, type ComponentScanOptions } from './src/discovery/component-scan.js';
 export { EnableAutoConfiguration, type AutoConfigurationOptions } from './src/discovery/enable-auto-configuration.js';
-export { lineage } from './src/lineage.js';
+export { lineage } from './src/common/lineage.js';
 export { interceptStarts, type InterceptedStart } from './src/intercept-starts.js';

@@ -6,14 +6,14 @@ import { ContainerAdapter } from './adapter/container-adapter.js';
 import { isBoundHere } from './adapter/internals.js';
 import { nameOf } from './adapter/tracked-binding.js';
 import { type ConditionRecord, ConditionReport } from './conditions/condition-report.js';
-import type { Class, ManagedBinding } from './extension-points.js';
-import { Faults } from './faults.js';
+import type { Class, ManagedBinding } from './common/extension-points.js';
+import { Faults } from './common/faults.js';
 import { PostProcessing } from './post-processing.js';
 import { closeOnSignals } from './signals.js';
-import { StartupError } from './startup-error.js';
+import { StartupError } from './common/startup-error.js';
 import { Startup } from './startup.js';
-import { valueSupplier } from './value.js';
-import { waitBriefly } from './wait-briefly.js';
+import { valueSupplier } from './decorators/value.js';
+import { waitBriefly } from './common/wait-briefly.js';
 
 /** Chooses among the bindings of one id. */
 export interface GetOptions {

@@ -3,11 +3,11 @@ import type { ServiceIdentifier } from 'inversify';
 import { quote } from '../../support/index.js';
 import type { ContainerAdapter } from './adapter/container-adapter.js';
 import { nameOf, type TrackedBinding } from './adapter/tracked-binding.js';
-import type { BeanDefinition, BeanDependency } from './bean.js';
-import type { ImportedValue } from './configuration.js';
-import type { Class } from './extension-points.js';
-import type { Faults } from './faults.js';
-import { valueParametersOf } from './value.js';
+import type { BeanDefinition, BeanDependency } from './decorators/bean.js';
+import type { ImportedValue } from './decorators/configuration.js';
+import type { Class } from './common/extension-points.js';
+import type { Faults } from './common/faults.js';
+import { valueParametersOf } from './decorators/value.js';
 
 type BeanMethods = Record<string | symbol, (...args: unknown[]) => unknown>;
 

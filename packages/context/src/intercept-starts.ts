@@ -1,4 +1,4 @@
-import type { Class } from './extension-points.js';
+import type { Class } from './common/extension-points.js';
 import type { ContextOptions } from './start-context.js';
 
 /** A start that was asked for and did not happen. */

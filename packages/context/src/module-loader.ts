@@ -3,15 +3,15 @@ import type { Config } from '../../config/index.js';
 import { type Logger, quote, refuse } from '../../support/index.js';
 import type { ContainerAdapter } from './adapter/container-adapter.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
-import { type BeanDefinition, beansOf, isIdentifier } from './bean.js';
+import { type BeanDefinition, beansOf, isIdentifier } from './decorators/bean.js';
 import { Binder } from './binder.js';
 import type { ConditionReport } from './conditions/condition-report.js';
 import { conditionalMethodsOf, type Rule, rulesOf } from './conditions/conditional.js';
 import { compareStandings, type Default, type Standing, takeNext, Tier } from './conditions/defaults.js';
-import { declarationOf, type ImportedValue, type ImportSelector, type StarterRequest } from './configuration.js';
+import { declarationOf, type ImportedValue, type ImportSelector, type StarterRequest } from './decorators/configuration.js';
 import { loadStarters } from './discovery/starters.js';
-import type { Class } from './extension-points.js';
-import type { Faults } from './faults.js';
+import type { Class } from './common/extension-points.js';
+import type { Faults } from './common/faults.js';
 
 /** What the loading of modules works with. */
 export interface LoaderParts {

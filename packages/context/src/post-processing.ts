@@ -2,8 +2,8 @@ import { isThenable } from '../../support/index.js';
 import type { BindingObserver } from './adapter/container-adapter.js';
 import { isObject } from './adapter/internals.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
-import type { BeanPostProcessor } from './extension-points.js';
-import type { Faults } from './faults.js';
+import type { BeanPostProcessor } from './common/extension-points.js';
+import type { Faults } from './common/faults.js';
 
 interface Announcement {
   /** How many processors have heard of the binding. */

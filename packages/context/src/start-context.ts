@@ -15,9 +15,9 @@ import {
 import { Clock, systemClock } from '../../time/index.js';
 import { isBoundHere } from './adapter/internals.js';
 import { ApplicationContext } from './application-context.js';
-import type { Class } from './extension-points.js';
+import type { Class } from './common/extension-points.js';
 import { startInterceptor } from './intercept-starts.js';
-import { StartupError } from './startup-error.js';
+import { StartupError } from './common/startup-error.js';
 
 /** How an application is started. */
 export interface ContextOptions {

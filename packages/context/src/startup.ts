@@ -1,11 +1,11 @@
 import type { ServiceIdentifier } from 'inversify';
 import { describeError, messageOf, quote } from '../../support/index.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
-import { isIdentifier } from './bean.js';
-import { BeanPostProcessor, type Class, Lifecycle } from './extension-points.js';
+import { isIdentifier } from './decorators/bean.js';
+import { BeanPostProcessor, type Class, Lifecycle } from './common/extension-points.js';
 import { type LoaderParts, ModuleLoader } from './module-loader.js';
 import type { PostProcessing } from './post-processing.js';
-import { valueSupplier } from './value.js';
+import { valueSupplier } from './decorators/value.js';
 
 /** What a start works with. */
 export interface StartupParts extends LoaderParts {

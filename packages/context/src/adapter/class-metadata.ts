@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { Class } from '../extension-points.js';
+import type { Class } from '../common/extension-points.js';
 
 const KEY = '@inversifyjs/core/classMetadataReflectKey';
 

@@ -1,7 +1,7 @@
 // What this library assumes of inversify beyond its documented API. Nothing outside this folder relies on it.
 import type { Container, ServiceIdentifier } from 'inversify';
 import { SchedulingError } from '../../../support/index.js';
-import type { Class } from '../extension-points.js';
+import type { Class } from '../common/extension-points.js';
 
 /** A container, or the context that an activation handler gets from one. */
 export interface Resolver {

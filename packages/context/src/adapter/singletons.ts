@@ -1,5 +1,5 @@
 import { describeError, isThenable, type Logger } from '../../../support/index.js';
-import { waitBriefly } from '../wait-briefly.js';
+import { waitBriefly } from '../common/wait-briefly.js';
 import { hookMethodsOf } from './class-metadata.js';
 import { emptyCache, isObject, type RawBinding, type Services } from './internals.js';
 import { originalsOf } from './service-tap.js';

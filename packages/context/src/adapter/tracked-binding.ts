@@ -1,6 +1,6 @@
 import type { ServiceIdentifier } from 'inversify';
 import { printable, SchedulingError } from '../../../support/index.js';
-import type { Class, ManagedBinding } from '../extension-points.js';
+import type { Class, ManagedBinding } from '../common/extension-points.js';
 import { injectionsOf } from './class-metadata.js';
 import { accepts, constraintName } from './constraint-name.js';
 import type { RawBinding } from './internals.js';

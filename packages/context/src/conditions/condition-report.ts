@@ -1,6 +1,6 @@
 import type { Config } from '../../../config/index.js';
 import { type Logger, printable, SchedulingError } from '../../../support/index.js';
-import type { Faults } from '../faults.js';
+import type { Faults } from '../common/faults.js';
 import { switchOf } from './conditional-on-property.js';
 import type { ConditionOutcome, Rule } from './conditional.js';
 

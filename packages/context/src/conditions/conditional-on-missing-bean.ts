@@ -1,7 +1,7 @@
 import type { ServiceIdentifier } from 'inversify';
 import { InvalidOptionsError } from '../../../support/index.js';
 import { nameOf } from '../adapter/tracked-binding.js';
-import { isIdentifier, notAnIdentifier } from '../bean.js';
+import { isIdentifier, notAnIdentifier } from '../decorators/bean.js';
 import { conditional } from './conditional.js';
 
 /** Makes a `@Bean` or a class a default: it is left out if anything else binds one of `ids` (default: its own id). */

@@ -1,10 +1,10 @@
 import type { ServiceIdentifier } from 'inversify';
 import type { Config } from '../../../config/index.js';
 import { readCallback, readOptions, SchedulingError } from '../../../support/index.js';
-import { assertLegacyDecorator } from '../assert-legacy-decorator.js';
-import type { BeanDefinition } from '../bean.js';
-import type { Class } from '../extension-points.js';
-import { lineage } from '../lineage.js';
+import { assertLegacyDecorator } from '../decorators/assert-legacy-decorator.js';
+import type { BeanDefinition } from '../decorators/bean.js';
+import type { Class } from '../common/extension-points.js';
+import { lineage } from '../common/lineage.js';
 
 /** What a condition can look at. No service exists yet. */
 export interface ConditionContext {

@@ -2,9 +2,9 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { type Logger, messageOf, printable, readOptions, refuse, SchedulingError } from '../../../support/index.js';
 import { isInjectable } from '../adapter/class-metadata.js';
-import { isDecorated } from '../assert-legacy-decorator.js';
-import { Import, isConfiguration } from '../configuration.js';
-import type { Class } from '../extension-points.js';
+import { isDecorated } from '../decorators/assert-legacy-decorator.js';
+import { Import, isConfiguration } from '../decorators/configuration.js';
+import type { Class } from '../common/extension-points.js';
 import { entryScript, exportedClasses, readPath } from './files.js';
 
 /** What a component scan leaves out. */

@@ -1,5 +1,5 @@
 import { readOptions, readText, refuse } from '../../../support/index.js';
-import { declaring } from '../configuration.js';
+import { declaring } from '../decorators/configuration.js';
 import { readPath } from './files.js';
 
 /** Which starters are loaded. */

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { readText } from '../../../support/index.js';
-import type { Class } from '../extension-points.js';
+import type { Class } from '../common/extension-points.js';
 
 /** Reads a path or a `file:` URL. */
 export function readPath(input: unknown): string {

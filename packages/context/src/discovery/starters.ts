@@ -3,9 +3,9 @@ import path from 'node:path';
 import type { Config } from '../../../config/index.js';
 import { didYouMean, type Logger, messageOf, printable, quote, SchedulingError } from '../../../support/index.js';
 import type { ConditionReport } from '../conditions/condition-report.js';
-import { isConfiguration, type StarterRequest } from '../configuration.js';
-import type { Class } from '../extension-points.js';
-import type { Faults } from '../faults.js';
+import { isConfiguration, type StarterRequest } from '../decorators/configuration.js';
+import type { Class } from '../common/extension-points.js';
+import type { Faults } from '../common/faults.js';
 import { entryScript, exportedClasses } from './files.js';
 
 const FIELD = 'inversify-scheduling';

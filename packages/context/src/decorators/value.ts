@@ -1,6 +1,6 @@
 import { inject, type ServiceIdentifier } from 'inversify';
-import type { Config } from '../../config/index.js';
-import { InvalidOptionsError, messageOf, quote, SchedulingError } from '../../support/index.js';
+import type { Config } from '../../../config/index.js';
+import { InvalidOptionsError, messageOf, quote, SchedulingError } from '../../../support/index.js';
 import { assertLegacyDecorator } from './assert-legacy-decorator.js';
 
 // Each use of @Value injects a service identifier of its own, which the running application answers.

@@ -1,4 +1,4 @@
-import { SchedulingError } from '../../support/index.js';
+import { SchedulingError } from '../../../support/index.js';
 
 /** One reason why an application could not start. */
 export interface StartupFault {

@@ -1,6 +1,6 @@
-import { SchedulingError } from '../../support/index.js';
-import type { Class } from './extension-points.js';
-import { lineage } from './lineage.js';
+import { SchedulingError } from '../../../support/index.js';
+import type { Class } from '../common/extension-points.js';
+import { lineage } from '../common/lineage.js';
 
 // Every decorator of the library passes through here, also those of packages that this one does not know.
 const decorated = new WeakSet<object>();

@@ -8,10 +8,10 @@ import {
   readText,
   refuse,
   SchedulingError,
-} from '../../support/index.js';
+} from '../../../support/index.js';
 import { assertLegacyDecorator } from './assert-legacy-decorator.js';
-import type { Class } from './extension-points.js';
-import { lineage } from './lineage.js';
+import type { Class } from '../common/extension-points.js';
+import { lineage } from '../common/lineage.js';
 
 /** One argument of a `@Bean` method, written as for inversify's `toResolvedValue`. */
 export type BeanDependency =

@@ -1,4 +1,4 @@
-import { describeError, type Logger, messageOf } from '../../support/index.js';
+import { describeError, type Logger, messageOf } from '../../../support/index.js';
 import type { StartupFault } from './startup-error.js';
 
 const DEEPEST_CAUSE = 5;

@@ -1,9 +1,9 @@
 import type { ContainerModule, ServiceIdentifier } from 'inversify';
-import type { Config } from '../../config/index.js';
-import { type Logger, readOptions, refuse, SchedulingError } from '../../support/index.js';
+import type { Config } from '../../../config/index.js';
+import { type Logger, readOptions, refuse, SchedulingError } from '../../../support/index.js';
 import { assertLegacyDecorator } from './assert-legacy-decorator.js';
-import type { Class } from './extension-points.js';
-import { lineage } from './lineage.js';
+import type { Class } from '../common/extension-points.js';
+import { lineage } from '../common/lineage.js';
 
 /** What can be imported: a configuration class, a component, an inversify `ContainerModule`, a selector or a value. */
 export type Module = Class | ContainerModule | ImportSelector | ImportedValue;
