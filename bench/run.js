@@ -112,6 +112,20 @@ const sections = {
     table('16 CPU-bound calls', ['', 'ms', 'speed-up', 'µs per trivial call'], rows);
   },
 
+  container() {
+    const shapes = [
+      ...['three transient classes', 'a singleton', 'a constant', 'the three, through a child container'],
+      ...['the three, bound in a child', 'a transient dynamic value', 'a new child for each get'],
+    ];
+    for (const major of [8, 7]) {
+      const rows = shapes.map((shape, index) => {
+        const [bare, ours] = each('container', ['bare', 'ours'], 5, major, index).map(({ perGet }) => perGet);
+        return [shape, bare, ours, ours / bare];
+      });
+      table(`container.get on inversify ${major}`, ['', 'ns, bare', 'ns after bootstrap', 'ratio'], rows);
+    }
+  },
+
   import() {
     const rows = each('import', ['ours', 'inversify'], 9).map(({ name, importing }) => [name, importing]);
     table('Importing', ['', 'ms'], rows);

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { ServiceIdentifier } from 'inversify';
+import type { BindToFluentSyntax, ServiceIdentifier } from 'inversify';
 import { quote } from '../../support/index.js';
 import type { ContainerAdapter } from './adapter/container-adapter.js';
 import { nameOf, type TrackedBinding } from './adapter/tracked-binding.js';
@@ -69,14 +69,12 @@ export class Binder {
       const result = module[bean.method]!(...args) as PromiseLike<unknown> | undefined;
       return typeof result?.then === 'function' ? Promise.resolve(result).then(checked) : checked(result);
     };
-    const binding = this.#adapter.bind(bean.id, (to) =>
+    const define = (to: BindToFluentSyntax<unknown>): unknown =>
       to
         .toResolvedValue(build as () => unknown, [type, ...dependencies] as never)
         .inSingletonScope()
-        .when(({ name }) => name === undefined || name === bean.name),
-    );
-    binding.bean = { name: bean.name, label };
-    return [binding];
+        .when(({ name }) => name === undefined || name === bean.name);
+    return [this.#adapter.bind(bean.id, define, { name: bean.name, label })];
   }
 
   #faultOf(bean: BeanDefinition, dependencies: (BeanDependency | undefined)[]): string | undefined {

@@ -8,7 +8,12 @@ import { Binder } from './binder.js';
 import type { ConditionReport } from './conditions/condition-report.js';
 import { conditionalMethodsOf, type Rule, rulesOf } from './conditions/conditional.js';
 import { compareStandings, type Default, type Standing, takeNext, Tier } from './conditions/defaults.js';
-import { declarationOf, type ImportedValue, type ImportSelector, type StarterRequest } from './decorators/configuration.js';
+import {
+  declarationOf,
+  type ImportedValue,
+  type ImportSelector,
+  type StarterRequest,
+} from './decorators/configuration.js';
 import { loadStarters } from './discovery/starters.js';
 import type { Class } from './common/extension-points.js';
 import type { Faults } from './common/faults.js';

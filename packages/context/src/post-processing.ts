@@ -1,8 +1,10 @@
 import { isThenable } from '../../support/index.js';
+import { sourceOf } from './adapter/activation-hook.js';
+import { classOf } from './adapter/class-metadata.js';
 import type { BindingObserver } from './adapter/container-adapter.js';
 import { isObject } from './adapter/internals.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
-import type { BeanPostProcessor } from './common/extension-points.js';
+import type { BeanPostProcessor, Class } from './common/extension-points.js';
 import type { Faults } from './common/faults.js';
 
 interface Announcement {
@@ -17,11 +19,13 @@ export class PostProcessing implements BindingObserver {
   readonly #faults: Faults;
   readonly #announcements = new WeakMap<TrackedBinding, Announcement>();
   readonly #unannounced = new Set<TrackedBinding>();
-  readonly #seen = new WeakMap<object, { result: object; under: Announcement | undefined }>();
+  readonly #seen = new WeakMap<object, { original: object; result: object; under: Announcement }>();
+  readonly #transientProcessors = new WeakMap<Class, BeanPostProcessor[]>();
   readonly #running = new Set<Promise<void>>();
   #processors: readonly BeanPostProcessor[] | undefined;
   #early: [object, TrackedBinding][] = [];
   #moment = 0;
+  wantsEveryBinding = false;
 
   constructor(faults: Faults) {
     this.#faults = faults;
@@ -30,6 +34,7 @@ export class PostProcessing implements BindingObserver {
   /** Starts the telling, and catches up on what the processors themselves needed. */
   open(processors: readonly BeanPostProcessor[]): void {
     this.#processors = processors;
+    this.wantsEveryBinding = processors.some((one) => one.bindingAdded && !one.processesTransient);
     for (const binding of this.#unannounced) this.#announce(binding);
     for (const [instance, binding] of this.#early.splice(0))
       binding.replace(instance, this.#process(instance, binding));
@@ -60,23 +65,44 @@ export class PostProcessing implements BindingObserver {
     const announcement = this.#announcements.get(binding)!;
     announcement.removedAt = this.#moment++;
     for (const processor of this.#processors?.slice(0, announcement.told) ?? []) {
-      this.#call(processor, 'bindingRemoved', binding, () => processor.bindingRemoved?.(binding));
+      this.#call(processor, 'bindingRemoved', binding.label, () => processor.bindingRemoved?.(binding));
     }
   }
 
+  wantsTransient(type: Class | undefined): boolean {
+    // Until the processors are built, any of them may want what another one injects.
+    if (!this.#processors) return true;
+    return type ? this.#processorsOf(type).length > 0 : this.#processors.some((one) => one.postProcess);
+  }
+
   activated(instance: object, binding: TrackedBinding): object {
-    const under = this.#announcements.get(binding);
-    const seen = this.#seen.get(instance);
-    // An object that was unbound and is bound anew starts over; otherwise it would be left without its tasks.
-    if (seen && !((seen.under?.removedAt ?? Infinity) < (under?.addedAt ?? 0))) return seen.result;
-    this.#seen.set(instance, { result: instance, under });
-    if (this.#processors) return this.#process(instance, binding);
-    this.#early.push([instance, binding]);
+    const source = sourceOf(instance);
+    if (!source || !this.#seen.has(source)) return this.#see(instance, binding);
+    // A user's activation handler has wrapped what was processed.
+    this.#see(source, binding);
     return instance;
   }
 
-  delivered(instance: object): void {
-    if (!this.#seen.has(instance)) this.#seen.set(instance, { result: instance, under: undefined });
+  #see(instance: object, binding: TrackedBinding): object {
+    const under = this.#announcements.get(binding)!;
+    const seen = this.#seen.get(instance);
+    // An object that was unbound and is bound anew starts over; otherwise it would be left without its tasks.
+    if (seen && !((seen.under.removedAt ?? Infinity) < under.addedAt)) return seen.result;
+    const original = seen?.original ?? instance;
+    this.#seen.set(original, { original, result: original, under });
+    if (this.#processors) return this.#process(original, binding);
+    this.#early.push([original, binding]);
+    return original;
+  }
+
+  #processorsOf(type: Class): BeanPostProcessor[] {
+    let processors = this.#transientProcessors.get(type);
+    if (processors) return processors;
+    const wants = (one: BeanPostProcessor): boolean =>
+      this.#call(one, 'processesTransient', type.name, () => one.processesTransient?.(type)) !== false;
+    processors = this.#processors!.filter((one) => one.postProcess && wants(one));
+    this.#transientProcessors.set(type, processors);
+    return processors;
   }
 
   #flush(): void {
@@ -99,25 +125,28 @@ export class PostProcessing implements BindingObserver {
     const announcement = this.#announcements.get(binding)!;
     while (announcement.removedAt === undefined && announcement.told < this.#processors!.length) {
       const processor = this.#processors![announcement.told++]!;
-      this.#call(processor, 'bindingAdded', binding, () => processor.bindingAdded?.(binding));
+      this.#call(processor, 'bindingAdded', binding.label, () => processor.bindingAdded?.(binding));
     }
   }
 
   #process(instance: object, binding: TrackedBinding): object {
     this.#announce(binding);
     const seen = this.#seen.get(instance)!;
-    for (const processor of this.#processors!) {
+    const type = binding.singleton ? undefined : classOf(instance);
+    for (const processor of type ? this.#processorsOf(type) : this.#processors!) {
       if (!processor.postProcess) continue;
       const current = seen.result;
-      const result = this.#call(processor, 'postProcess', binding, () => processor.postProcess!(current, binding));
+      const result = this.#call(processor, 'postProcess', binding.label, () =>
+        processor.postProcess!(current, binding),
+      );
       if (isObject(result) && !isThenable(result)) this.#seen.set((seen.result = result), seen);
     }
     return seen.result;
   }
 
-  #call(processor: BeanPostProcessor, hook: string, binding: TrackedBinding, call: () => unknown): unknown {
+  #call(processor: BeanPostProcessor, hook: string, subject: string, call: () => unknown): unknown {
     const fail = (error: unknown): void =>
-      this.#faults.failed(`${processor.constructor.name}.${hook} for ${binding.label}`, error);
+      this.#faults.failed(`${processor.constructor.name}.${hook} for ${subject}`, error);
     try {
       const result = call();
       if (!isThenable(result)) return result;

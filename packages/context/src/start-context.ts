@@ -14,6 +14,7 @@ import {
 } from '../../support/index.js';
 import { Clock, systemClock } from '../../time/index.js';
 import { isBoundHere } from './adapter/internals.js';
+import { assertSupported } from './adapter/probe.js';
 import { ApplicationContext } from './application-context.js';
 import type { Class } from './common/extension-points.js';
 import { startInterceptor } from './intercept-starts.js';
@@ -45,7 +46,7 @@ function withMethods(expected: string, ...methods: string[]): Reader<unknown> {
 }
 
 const readers = {
-  container: withMethods('a Container of inversify 7.5.2 or later', 'bind', 'getAsync', 'register'),
+  container: withMethods('a Container of inversify 7.5.2 or later', 'bind', 'getAsync'),
   // Checked by `loadConfig`.
   config: (input: unknown): unknown => input,
   clock: withMethods('a Clock', 'now', 'monotonic', 'setTimer'),
@@ -71,6 +72,7 @@ export async function startContext(
   const interceptor = passive ? undefined : startInterceptor();
   if (interceptor) return interceptor({ root, options, startContext });
   const container = options.container ?? new Container();
+  assertSupported(container);
   const clock = (await boundByUser(container, Clock, 'clock', options.clock)) ?? options.clock ?? systemClock;
   const config = (await boundByUser(container, Config, 'config', options.config)) ?? (await configOf(options));
   if (isBoundHere(container, ApplicationContext)) {

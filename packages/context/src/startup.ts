@@ -1,7 +1,7 @@
 import type { ServiceIdentifier } from 'inversify';
 import { describeError, messageOf, quote } from '../../support/index.js';
+import { dependenciesOf } from './adapter/dependencies.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
-import { isIdentifier } from './decorators/bean.js';
 import { BeanPostProcessor, type Class, Lifecycle } from './common/extension-points.js';
 import { type LoaderParts, ModuleLoader } from './module-loader.js';
 import type { PostProcessing } from './post-processing.js';
@@ -28,18 +28,20 @@ export class Startup {
 
   /** Tells whether every step was taken. Faults are reported, not thrown. If `passive`, only post-processors are built. */
   async run(roots: readonly Class[], reserved: readonly ServiceIdentifier[], passive = false): Promise<boolean> {
-    const { conditions, faults, logger, processing } = this.#parts;
+    const { adapter, conditions, faults, logger, processing } = this.#parts;
     this.#declared = new Set(await new ModuleLoader(this.#parts, reserved).load(roots));
     conditions.log(logger);
     this.#checkValues();
     const processors = await this.#extensions(BeanPostProcessor, 'order');
     if (this.#cancelled) return false;
     processing.open(processors);
+    adapter.replan();
     await processing.settle();
     if (passive) return true;
 
     for (const binding of this.#declared) {
-      if (!binding.singleton) continue;
+      if (binding.singleton && binding.obstacle) logger.warn(`${binding.obstacle} It is not built at start.`);
+      if (!binding.singleton || binding.obstacle) continue;
       const instance = await this.#build(binding);
       if (instance instanceof BeanPostProcessor && !processors.includes(instance)) {
         faults.report(`${binding.label} gives a post-processor too late to be used. Write @Bean(BeanPostProcessor).`);
@@ -86,9 +88,9 @@ export class Startup {
   // Up front, so that every missing key is named, also those of services that are built later.
   #checkValues(): void {
     const { adapter, config, faults } = this.#parts;
-    for (const id of adapter.bindings().flatMap((binding) => (binding.managed ? binding.dependencies() : []))) {
+    for (const { value } of adapter.bindings().flatMap(({ managed, raw }) => (managed ? dependenciesOf(raw) : []))) {
       try {
-        valueSupplier(id, config)?.();
+        valueSupplier(value, config)?.();
       } catch (error) {
         faults.report(messageOf(error), error);
       }
@@ -140,9 +142,9 @@ export class Startup {
   async #buildDependencies(binding: TrackedBinding): Promise<void> {
     if (this.#entered.has(binding)) return;
     this.#entered.add(binding);
-    for (const id of binding.dependencies().filter(isIdentifier)) {
-      const [only, ...others] = this.#parts.adapter.bindings(id as ServiceIdentifier);
-      if (!only?.singleton || others.length > 0 || !this.#declared.has(only)) continue;
+    for (const { value } of dependenciesOf(binding.raw)) {
+      const [only, ...others] = this.#parts.adapter.bindings(value as ServiceIdentifier);
+      if (!only?.singleton || others.length > 0 || !this.#declared.has(only) || only.obstacle) continue;
       if (!this.#entered.has(only)) await this.#build(only);
       binding.failure ??= only.failure;
     }

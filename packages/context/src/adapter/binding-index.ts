@@ -1,84 +1,60 @@
 import type { ServiceIdentifier } from 'inversify';
-import type { BindingObserver } from './container-adapter.js';
-import { type BindingService, chainOf, ownBindings, type RawBinding } from './internals.js';
-import { ServiceTap, type TapListener } from './service-tap.js';
+import { chainOf, type ContainerListener, ContainerNode, leaving } from './container-node.js';
+import { type BindingService, ownBindings, type RawBinding } from './internals.js';
 import { type BindingHost, TrackedBinding } from './tracked-binding.js';
 
-/** What the index passes on from the containers; `own` is false for a parent's. */
-export type ListenerFactory = (own: boolean) => Omit<TapListener, 'rank' | 'added' | 'managerChanged'>;
+/** Hears, synchronously, of the bindings that an application manages. Aliases are left out. */
+export interface BindingListener {
+  /** Its scope and constraints may not be set yet. */
+  added(binding: TrackedBinding): void;
+  removed(binding: TrackedBinding): void;
+}
 
-/** The bindings that a container resolves, its parents' included, kept up to date. */
+interface IndexOptions extends Omit<BindingHost, 'bindings'> {
+  application: ContainerListener;
+  listener: BindingListener;
+  /** If given, it lists only these bindings, and those that `find` adds. */
+  only?: Set<number>;
+}
+
+/** The bindings that a container resolves, its parents' included. An update reports the differences that it finds. */
 export class BindingIndex {
-  readonly #observer: BindingObserver;
-  readonly #host: BindingHost;
-  readonly #listenerFor: ListenerFactory;
+  readonly #options: IndexOptions & BindingHost;
   readonly #byId = new Map<ServiceIdentifier, TrackedBinding[]>();
-  readonly #byRaw = new WeakMap<RawBinding, TrackedBinding>();
-  readonly #leaving = new WeakSet<RawBinding>();
-  #chain: { service: BindingService; listener: TapListener; stop: () => void }[] = [];
 
-  constructor(observer: BindingObserver, host: BindingHost, listenerFor: ListenerFactory) {
-    this.#observer = observer;
-    this.#host = host;
-    this.#listenerFor = listenerFor;
+  constructor(options: IndexOptions) {
+    this.#options = { ...options, bindings: (id) => this.list(id) };
   }
 
   list(id?: ServiceIdentifier): TrackedBinding[] {
     return id === undefined ? [...this.#byId.values()].flat() : [...(this.#byId.get(id) ?? [])];
   }
 
-  of(raw: RawBinding): TrackedBinding | undefined {
-    const binding = this.#byRaw.get(raw);
-    return binding?.current ? binding : undefined;
+  find({ id, serviceIdentifier }: RawBinding): TrackedBinding | undefined {
+    const { only } = this.#options;
+    if (only && !only.has(id)) {
+      only.add(id);
+      this.update([serviceIdentifier]);
+    }
+    return this.#byId.get(serviceIdentifier)?.find(({ raw }) => raw.id === id);
   }
 
-  /** Follows `own` and its parents, which a restored snapshot replaces. */
-  follow(own: BindingService): void {
-    if (this.#chain.length === 1 && this.#chain[0]!.service === own) return;
-    const services = chainOf(own, (probe) => own.get(probe));
-    const old = this.#chain;
-    if (services.every((service, depth) => old[depth]?.service === service)) return;
-    this.#chain = services.map((service, depth) => {
-      if (old[depth]?.service === service) return old[depth];
-      const passOn = this.#listenerFor(depth === 0);
-      const listener: TapListener = {
-        ...passOn,
-        rank: () => (depth === 0 ? 2 : 1),
-        added: (raw) => this.#update(raw.serviceIdentifier),
-        unbound: (raws) => {
-          passOn.unbound(raws);
-          this.drop(raws);
-        },
-        managerChanged: () => this.#updateAll(),
-      };
-      return { service, listener, stop: ServiceTap.listen(service, listener) };
-    });
-    for (const link of old) if (!this.#chain.includes(link)) link.stop();
-    this.#updateAll();
-  }
-
-  /** Forgets bindings that are being removed, which takes a while if their deactivation is asynchronous. */
-  drop(raws: RawBinding[]): void {
-    for (const raw of raws) this.#leaving.add(raw);
-    for (const id of new Set(raws.map((raw) => raw.serviceIdentifier))) this.#update(id);
+  update(ids?: ServiceIdentifier[]): void {
+    const chain = chainOf(this.#options.node.service);
+    ids ??= [...this.#byId.keys(), ...chain.toReversed().flatMap((link) => [...link.getNonParentBoundServices()])];
+    // As in inversify, the nearest container that binds an id hides the bindings of those above it.
+    for (const id of new Set(ids)) this.#read(id, chain.find((link) => link.getNonParentBindings(id)) ?? chain[0]!);
   }
 
   close(): void {
     for (const binding of this.list()) binding.current = false;
     this.#byId.clear();
-    for (const { stop } of this.#chain.splice(0)) stop();
   }
 
-  #updateAll(): void {
-    const bound = [...this.#chain].reverse().flatMap(({ service }) => [...service.getNonParentBoundServices()]);
-    for (const id of new Set([...this.#byId.keys(), ...bound])) this.#update(id);
-  }
-
-  #update(id: ServiceIdentifier): void {
-    // As in inversify, the nearest container that binds an id hides the bindings of those above it.
-    const link = this.#chain.find(({ service }) => service.getNonParentBindings(id));
-    const raws = link ? ownBindings(link.service, id).filter((raw) => !this.#leaving.has(raw)) : [];
-    const managed = link !== undefined && ServiceTap.managerOf(link.service) === link.listener;
+  #read(id: ServiceIdentifier, service: BindingService): void {
+    const { application, listener, only } = this.#options;
+    const managed = ContainerNode.of(service).manager === application;
+    const raws = ownBindings(service, id).filter((raw) => !leaving.has(raw) && only?.has(raw.id) !== false);
     const before = new Map(this.#byId.get(id)?.map((binding) => [binding.raw.id, binding]));
     const added: TrackedBinding[] = [];
     const now = raws.map((raw) => {
@@ -86,19 +62,17 @@ export class BindingIndex {
       // A restored copy is the same binding only if it still holds the same instance.
       const same =
         known?.managed === managed && (raw.type === 'ConstantValue' || known.raw.cache?.value === raw.cache?.value);
-      const binding = same ? known : new TrackedBinding(raw, this.#host, managed);
+      const binding = same ? known : new TrackedBinding(raw, { host: this.#options, managed });
       if (same) before.delete(raw.id);
       else added.push(binding);
-      binding.bean ??= known?.bean;
       binding.raw = raw;
-      this.#byRaw.set(raw, binding);
       return binding;
     });
     if (now.length > 0) this.#byId.set(id, now);
     else this.#byId.delete(id);
-    for (const binding of added) if (binding.managed && !binding.alias) this.#observer.added(binding);
+    for (const binding of added) if (binding.managed && !binding.alias) listener.added(binding);
     for (const binding of before.values()) {
-      if (binding.managed && !binding.alias) this.#observer.removed(binding);
+      if (binding.managed && !binding.alias) listener.removed(binding);
       binding.current = false;
     }
   }

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import type { Class } from '../common/extension-points.js';
+import type { Injection } from './internals.js';
 
 const KEY = '@inversifyjs/core/classMetadataReflectKey';
 
@@ -7,14 +8,20 @@ type Member = string | symbol;
 type Hook = 'postConstruct' | 'preDestroy';
 
 interface ClassMetadata {
-  constructorArguments: ({ value?: unknown } | undefined)[];
-  properties: Map<Member, { value?: unknown }>;
+  constructorArguments: (Injection | undefined)[];
+  properties: Map<Member, Injection>;
   // Early versions of inversify 7 allow one method per hook.
   lifecycle: Partial<Record<`${Hook}MethodName`, Member> & Record<`${Hook}MethodNames`, Set<Member>>>;
 }
 
 function metadataOf(type: object): ClassMetadata | undefined {
   return Reflect.getOwnMetadata(KEY, type) as ClassMetadata | undefined;
+}
+
+/** The class of an instance; absent for an object without one. */
+export function classOf(instance: object): Class | undefined {
+  const type: unknown = (Object.getPrototypeOf(instance) as object | null)?.constructor;
+  return typeof type === 'function' ? (type as Class) : undefined;
 }
 
 /** Whether this very class is marked `@injectable()`. */
@@ -34,16 +41,18 @@ export function lifecycleMethodsOf(type: Class): Member[] {
   return [...hookMethodsOf(type, 'postConstruct'), ...hookMethodsOf(type, 'preDestroy')];
 }
 
-/** The identifiers that a class injects. */
-export function injectionsOf(type: Class): unknown[] {
+/** What a class injects. */
+export function injectionsOf(type: Class): Injection[] {
   const metadata = metadataOf(type);
-  return metadata ? [...metadata.constructorArguments, ...metadata.properties.values()].map((one) => one?.value) : [];
+  return metadata
+    ? [...metadata.constructorArguments, ...metadata.properties.values()].flatMap((one) => one ?? [])
+    : [];
 }
 
-/** A stand-in for `type` whose instances are shown to `hook` after injection and before `@postConstruct`. */
-export function beforePostConstruct(type: Class, hook: (instance: object) => void): Class {
+/** A stand-in for `type` whose instances are shown to `hook` after injection and before `@postConstruct`, if any. */
+export function beforePostConstruct(type: Class, hook: (instance: object) => void): Class | undefined {
   const [first] = hookMethodsOf(type, 'postConstruct');
-  if (first === undefined) return type;
+  if (first === undefined) return undefined;
   const standIn = new Proxy(type, {
     construct(_type, args) {
       const instance = Reflect.construct(type, args) as Record<Member, () => unknown>;

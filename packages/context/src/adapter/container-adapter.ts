@@ -1,39 +1,23 @@
-import {
-  type BindToFluentSyntax,
-  type Container,
-  type ContainerModule,
-  postConstruct,
-  type ServiceIdentifier,
-} from 'inversify';
+import type { BindToFluentSyntax, Container, ContainerModule, ServiceIdentifier } from 'inversify';
 import type { Logger } from '../../../support/index.js';
-import { beforeUnbinding } from './before-unbinding.js';
-import { BindingIndex, type ListenerFactory } from './binding-index.js';
-import { ChildContainers } from './child-containers.js';
-import { hookMethodsOf } from './class-metadata.js';
-import { ExactResolution } from './exact-resolution.js';
-import {
-  type Activation,
-  type BindingService,
-  isObject,
-  override,
-  ownBindings,
-  type RawBinding,
-  type Services,
-  servicesOf,
-  unsupported,
-} from './internals.js';
+import type { Class } from '../common/extension-points.js';
+import { implementationOf } from './activation-hook.js';
+import { BindingIndex, type BindingListener } from './binding-index.js';
+import { classOf } from './class-metadata.js';
+import { Constraint } from './constraint.js';
+import { chainOf, type ContainerListener, ContainerNode, type Origin } from './container-node.js';
+import { type BindingService, isObject, ownBindings, type RawBinding, servicesOf } from './internals.js';
 import { Singletons } from './singletons.js';
-import type { TrackedBinding } from './tracked-binding.js';
+import type { BeanName, TrackedBinding } from './tracked-binding.js';
 
-/** Hears, synchronously, what happens to the bindings that an application manages. Aliases are left out. */
-export interface BindingObserver {
-  /** Its scope and constraints may not be set yet. */
-  added(binding: TrackedBinding): void;
-  removed(binding: TrackedBinding): void;
+/** Hears, synchronously, of the bindings that an application manages, and of their instances. */
+export interface BindingObserver extends BindingListener {
+  /** Whether it needs every binding of a child container, which only an instance reveals. */
+  readonly wantsEveryBinding: boolean;
+  /** Whether it needs the transient instances of a class, or for `undefined` those of a factory. */
+  wantsTransient(type: Class | undefined): boolean;
   /** May come more than once for an instance. Gives the object to use. */
   activated(instance: object, binding: TrackedBinding): object;
-  /** This is what a resolution gave, after the user's activation handlers, which may have wrapped the instance. */
-  delivered(instance: object): void;
 }
 
 export interface AdapterOptions {
@@ -46,48 +30,30 @@ export interface AdapterOptions {
 }
 
 /** An application's hold on a container, from construction to `detach()`. */
-export class ContainerAdapter {
+export class ContainerAdapter implements ContainerListener {
   readonly #options: AdapterOptions;
-  readonly #services: Services;
+  readonly #node: ContainerNode;
+  readonly #ancestors: ContainerNode[];
   readonly #index: BindingIndex;
-  readonly #children: ChildContainers;
+  /** For each child container, the bindings that have given an instance. */
+  readonly #children = new WeakMap<ContainerNode, BindingIndex>();
   readonly #singletons: Singletons;
-  readonly #exact = new ExactResolution();
-  readonly #madeBindings = new Set<number>();
+  readonly #madeBindings = new Map<number, BeanName | undefined>();
   readonly #loadedModules: number[] = [];
   readonly #snapshots: WeakRef<BindingService>[] = [];
   readonly #valuesAtStart = new Set<unknown>();
-  readonly #undo: (() => void)[];
-  #hooked: { service: BindingService; undo: (() => void)[] } | undefined;
 
   constructor(options: AdapterOptions) {
     const { container, observer, logger } = (this.#options = options);
-    const services = (this.#services = servicesOf(container));
+    const services = servicesOf(container);
+    const node = (this.#node = ContainerNode.of(services.bindingService));
+    this.#ancestors = chainOf(node.service).slice(1).map(ContainerNode.of);
     this.#singletons = new Singletons(services, logger);
-    this.#children = new ChildContainers(observer, (child, raw) => this.#exact.resolve(child, raw, false));
-    const host = {
-      bindings: (id: ServiceIdentifier) => this.bindings(id),
-      build: (raw: RawBinding) => this.#build(raw),
-    };
-    this.#index = new BindingIndex(observer, host, (own) => this.#listener(own));
-    this.#undo = [
-      // The one call that every restore() makes, a parent's too.
-      override(services.planResultCacheService, 'clearCache', (clear) => () => {
-        clear();
-        this.#hook();
-      }),
-      ...beforeUnbinding(container, services, (raws) => {
-        for (const raw of raws) this.#singletons.unbound(raw);
-        this.#index.drop(raws);
-      }),
-    ];
-    try {
-      services.planResultCacheService.clearCache();
-      this.#checkAssumptions();
-    } catch (error) {
-      this.detach();
-      throw error;
-    }
+    const beans = this.#madeBindings;
+    this.#index = new BindingIndex({ application: this, listener: observer, node, resolver: container, beans });
+    node.owner = this;
+    for (const ancestor of this.#ancestors) ancestor.heirs.add(this);
+    this.#managersChanged();
     for (const binding of this.bindings()) {
       this.#valuesAtStart.add(binding.raw.cache?.value);
       this.#singletons.spare(binding.existing());
@@ -99,17 +65,21 @@ export class ContainerAdapter {
   }
 
   /** Makes a binding that `detach()` removes. */
-  bind(id: ServiceIdentifier, define: (to: BindToFluentSyntax<unknown>) => unknown): TrackedBinding {
+  bind(id: ServiceIdentifier, define: (to: BindToFluentSyntax<unknown>) => unknown, bean?: BeanName): TrackedBinding {
     define(this.#options.container.bind(id));
-    const binding = this.bindings(id).at(-1);
-    if (!binding) throw unsupported('a new binding went unnoticed');
-    this.#madeBindings.add(binding.raw.id);
+    const binding = this.bindings(id).at(-1)!;
+    this.#madeBindings.set(binding.raw.id, bean);
     return binding;
+  }
+
+  /** Has inversify plan anew, because the observer wants other instances from now on. */
+  replan(): void {
+    servicesOf(this.#options.container).planResultCacheService.clearCache();
   }
 
   /** Loads a module until `detach()`, unless the user has loaded it. */
   async load(module: ContainerModule): Promise<void> {
-    if (this.#services.bindingService.getByModuleId(module.id)) return;
+    if (this.#node.service.getByModuleId(module.id)) return;
     this.#loadedModules.push(module.id);
     const { container } = this.#options;
     await (typeof container.loadAsync === 'function' ? container.loadAsync(module) : container.load(module));
@@ -117,7 +87,7 @@ export class ContainerAdapter {
 
   /** Destroys the singletons that were built in this container since the start. */
   destroySingletons(): Promise<void> {
-    const own = ownBindings(this.#services.bindingService).flatMap((raw) => this.#index.of(raw) ?? []);
+    const own = ownBindings(this.#node.service).flatMap((raw) => this.#index.find(raw) ?? []);
     return this.#singletons.destroyAll(
       own.filter((binding) => this.#destroys(binding) && !this.#valuesAtStart.has(binding.raw.cache?.value)),
     );
@@ -125,16 +95,16 @@ export class ContainerAdapter {
 
   /** Takes out of the container, and of its snapshots, all that the application put in. */
   detach(): void {
-    const services = this.#services;
+    const services = servicesOf(this.#options.container);
     for (const { raw, replaced } of this.bindings()) {
       if (replaced && raw.cache?.value === replaced.replacement)
         raw.cache = { isRight: true, value: replaced.original };
     }
-    for (const undo of [...this.#undo, ...(this.#hooked?.undo ?? [])]) undo();
-    this.#children.close();
     this.#index.close();
+    this.#node.owner = undefined;
+    for (const ancestor of this.#ancestors) ancestor.heirs.delete(this);
     for (const service of [services.bindingService, ...this.#snapshots.flatMap((snapshot) => snapshot.deref() ?? [])]) {
-      for (const id of this.#madeBindings) service.removeById(id);
+      for (const id of this.#madeBindings.keys()) service.removeById(id);
       for (const id of this.#loadedModules) service.removeAllByModuleId(id);
       for (const raw of ownBindings(service)) this.#singletons.purge(raw);
     }
@@ -142,71 +112,25 @@ export class ContainerAdapter {
       services.activationService.removeAllByModuleId(id);
       services.deactivationService.removeAllByModuleId(id);
     }
-    services.planResultCacheService.clearCache();
+    this.#managersChanged();
   }
 
-  #hook(): void {
-    const { activationService, bindingService } = this.#services;
-    if (this.#hooked?.service !== bindingService) {
-      for (const undo of this.#hooked?.undo ?? []) undo();
-      if (this.#hooked) for (const raw of ownBindings(bindingService)) this.#singletons.purge(raw);
-      const undo = [
-        override(activationService, 'get', (get) => (id) => this.#activations(id, get(id))),
-        override(bindingService, 'getNonParentBindings', (get) => (id) => get(id) ?? this.#supplied(id)),
-      ];
-      this.#hooked = { service: bindingService, undo };
-    }
-    this.#index.follow(bindingService);
+  changed(node: ContainerNode, ids?: ServiceIdentifier[]): void {
+    if (!ids && node === this.#node) for (const raw of ownBindings(node.service)) this.#singletons.purge(raw);
+    (this.#isChild(node) ? this.#children.get(node) : this.#index)?.update(ids);
   }
 
-  #listener(own: boolean): ReturnType<ListenerFactory> {
-    const { observer } = this.#options;
-    return {
-      activating: (raw) => this.#exact.activated(raw),
-      constructed: (raw, instance) => {
-        const binding = this.#index.of(raw);
-        if (binding) observer.activated(instance, binding);
-      },
-      activated: (raw, value) => {
-        const binding = this.#index.of(raw);
-        if (binding?.singleton && own && this.#destroys(binding)) this.#singletons.built(binding, value);
-        else this.#singletons.spare(value);
-        if (!binding || !isObject(value)) return value;
-        const result = observer.activated(value, binding);
-        binding.replace(value, result);
-        return result;
-      },
-      unbound: (raws) => raws.forEach((raw) => this.#singletons.unbound(raw)),
-      copied: (snapshot) => void (own && this.#snapshots.push(new WeakRef(snapshot))),
-    };
+  unbound(raws: RawBinding[]): void {
+    for (const raw of raws) this.#singletons.unbound(raw);
+    // The plan of a pinned request would keep the instance for ever.
+    if (raws.some((raw) => Constraint.of(raw).pinned)) this.replan();
   }
 
-  // A constant cannot be built anew, so a container that lives on must keep it intact.
-  #destroys({ raw }: TrackedBinding): boolean {
-    if (raw.type !== 'ConstantValue' || this.#options.ownsContainer) return true;
-    return raw.moduleId !== undefined && this.#loadedModules.includes(raw.moduleId);
+  snapshotTaken(snapshot: BindingService): void {
+    this.#snapshots.push(new WeakRef(snapshot));
   }
 
-  // Child containers ask their parent for these too, which is the only way to hear of their instances.
-  #activations(id: ServiceIdentifier, users: Iterable<Activation> | undefined): Activation[] {
-    const { observer } = this.#options;
-    const first: Activation = (context, value) => {
-      if (!isObject(value)) return value;
-      const binding = this.#children.find(this.#services.bindingService, context, id, value);
-      if (!binding) return value;
-      this.#exact.activated(binding.raw);
-      return observer.activated(value, binding);
-    };
-    const last: Activation = (_context, value) => {
-      this.#exact.delivered(id, value);
-      // What another application manages stays unseen, so that this one can take it over.
-      if (isObject(value) && this.#index.list(id)[0]?.managed !== false) observer.delivered(value);
-      return value;
-    };
-    return [first, ...(users ?? []), last];
-  }
-
-  #supplied(serviceIdentifier: ServiceIdentifier): RawBinding[] | undefined {
+  supply(serviceIdentifier: ServiceIdentifier): RawBinding[] | undefined {
     const value = this.#options.supply(serviceIdentifier);
     if (!value) return undefined;
     const cache = { isRight: false, value: undefined };
@@ -215,29 +139,53 @@ export class ContainerAdapter {
     ];
   }
 
-  #build(raw: RawBinding): unknown {
-    const alone = this.bindings(raw.serviceIdentifier).length === 1;
-    const binding = this.#index.of(raw);
-    return this.#exact.resolve(this.#options.container, raw, alone, binding?.requestName());
+  // A singleton is activated once, so its hook costs a later `get` nothing.
+  watches(node: ContainerNode, raw: RawBinding): boolean {
+    return raw.scope === 'Singleton' || this.#wantsTransient(node, implementationOf(raw));
   }
 
-  // One small service is taken through all that the adapter relies on.
-  #checkAssumptions(): void {
-    class Probe {
-      ready(): void {}
-    }
-    postConstruct()(Probe.prototype, 'ready', {});
-    if (hookMethodsOf(Probe, 'postConstruct')[0] !== 'ready') throw unsupported('its class metadata has another form');
-    const binding = this.bind(Probe, (to) =>
-      to
-        .toSelf()
-        .inSingletonScope()
-        .when(() => false),
-    );
-    const instance = binding.resolve();
-    const works = instance instanceof Probe && binding.existing() === instance && binding.type === Probe;
-    this.#services.bindingService.removeById(binding.raw.id);
-    if (instance instanceof Promise) instance.catch(() => {});
-    if (!works || binding.current) throw unsupported('its bindings cannot be followed');
+  constructed(raw: RawBinding, instance: object): void {
+    const binding = this.#index.find(raw);
+    if (binding) this.#options.observer.activated(instance, binding);
+  }
+
+  activated(value: unknown, raw: RawBinding, origin: Origin): unknown {
+    const { node } = origin;
+    if (raw.scope !== 'Singleton' && !(isObject(value) && this.#wantsTransient(node, classOf(value)))) return value;
+    const binding = this.#indexOf(origin).find(raw);
+    if (binding?.singleton && node === this.#node && this.#destroys(binding)) this.#singletons.built(binding, value);
+    else if (binding?.singleton) this.#singletons.spare(value);
+    if (!binding || !isObject(value)) return value;
+    const result = this.#options.observer.activated(value, binding);
+    binding.replace(value, result);
+    return result;
+  }
+
+  #managersChanged(): void {
+    for (const node of [this.#node, ...this.#ancestors]) node.changed();
+    this.replan();
+  }
+
+  #isChild(node: ContainerNode): boolean {
+    return node !== this.#node && !this.#ancestors.includes(node);
+  }
+
+  #wantsTransient(node: ContainerNode, type: Class | undefined): boolean {
+    const { observer } = this.#options;
+    return observer.wantsTransient(type) || (observer.wantsEveryBinding && this.#isChild(node));
+  }
+
+  // Only an activation hands out something that resolves in a child, so its bindings are found by their first instance.
+  #indexOf({ node, resolver }: Origin): BindingIndex {
+    if (!this.#isChild(node)) return this.#index;
+    const options = { application: this, listener: this.#options.observer, node, resolver };
+    if (!this.#children.has(node)) this.#children.set(node, new BindingIndex({ ...options, only: new Set() }));
+    return this.#children.get(node)!;
+  }
+
+  // A constant cannot be built anew, so a container that lives on must keep it intact.
+  #destroys({ raw }: TrackedBinding): boolean {
+    if (raw.type !== 'ConstantValue' || this.#options.ownsContainer) return true;
+    return raw.moduleId !== undefined && this.#loadedModules.includes(raw.moduleId);
   }
 }

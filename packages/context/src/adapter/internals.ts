@@ -1,21 +1,13 @@
 // What this library assumes of inversify beyond its documented API. Nothing outside this folder relies on it.
-import type { Container, ServiceIdentifier } from 'inversify';
-import { SchedulingError } from '../../../support/index.js';
+import type { BindingConstraints as Request, Container, ServiceIdentifier } from 'inversify';
 import type { Class } from '../common/extension-points.js';
 
-/** A container, or the context that an activation handler gets from one. */
-export interface Resolver {
-  get(id: ServiceIdentifier, options?: object): unknown;
-  getAsync(id: ServiceIdentifier, options?: object): Promise<unknown>;
-}
+export type Activation = (context: Pick<Container, 'getAsync'>, value: unknown) => unknown;
 
-export type Activation = (context: Resolver, value: unknown) => unknown;
-
-export interface Constraints {
-  name: unknown;
-  serviceIdentifier: ServiceIdentifier;
-  tags: Map<unknown, unknown>;
-  getAncestor(): unknown;
+/** A constructor parameter, a property, or an argument of a resolved value. `value` is its id, unless it is unmanaged. */
+export interface Injection extends Pick<Request, 'name' | 'tags'> {
+  value?: ServiceIdentifier | { unwrap(): ServiceIdentifier };
+  chained?: boolean;
 }
 
 /** inversify's record of a binding. A snapshot copies it, keeping its `id`. */
@@ -23,14 +15,14 @@ export interface RawBinding {
   id: number;
   serviceIdentifier: ServiceIdentifier;
   type: string;
-  isSatisfiedBy: (constraints: Constraints) => boolean;
+  isSatisfiedBy: (request: Request) => boolean;
   moduleId?: number;
   scope?: string;
   cache?: { isRight: boolean; value: unknown };
   value?: unknown;
   implementationType?: Class;
   targetServiceIdentifier?: ServiceIdentifier;
-  metadata?: { arguments: { value: unknown }[] };
+  metadata?: { arguments: Injection[] };
   onActivation?: Activation;
   onDeactivation?: (value: unknown) => unknown;
 }
@@ -44,7 +36,6 @@ export interface BindingService {
   getNonParentBindings(id: ServiceIdentifier): Iterable<RawBinding> | undefined;
   getNonParentBoundServices(): Iterable<ServiceIdentifier>;
   removeAllByModuleId(id: number): void;
-  removeAllByServiceId(id: ServiceIdentifier): void;
   removeById(id: number): void;
   set(binding: RawBinding): void;
 }
@@ -62,40 +53,22 @@ export interface Services {
   readonly planResultCacheService: { clearCache(): void };
 }
 
-const METHODS: Record<keyof Services, string[]> = {
-  activationService: ['get', 'removeAllByModuleId'],
-  bindingService: [
-    ...['clone', 'get', 'getById', 'getByModuleId', 'getNonParentBindings', 'getNonParentBoundServices'],
-    ...['removeAllByModuleId', 'removeAllByServiceId', 'removeById', 'set'],
-  ],
-  deactivationService: ['get', 'removeAllByModuleId'],
-  planResultCacheService: ['clearCache'],
-};
+const known = new WeakMap<Container, Services>();
 
-/** The error for a container that does not work as assumed here. */
-export function unsupported(detail: string): SchedulingError {
-  return new SchedulingError(
-    'ERR_UNSUPPORTED_CONTAINER',
-    `This version of inversify is not supported: ${detail}. Install inversify 8.3, or 7.5.2.`,
-  );
+class ServicesPlugin {
+  constructor(container: Container, services: Services) {
+    known.set(container, services);
+    Object.assign(this, { [Symbol.for('@inversifyjs/plugin/isPlugin')]: true });
+  }
+
+  load(): void {}
 }
 
 /** The inner services of a container. */
 export function servicesOf(container: Container): Services {
-  let services: Record<string, Record<string, unknown> | undefined> | undefined;
-  class Plugin {
-    constructor(_container: unknown, context: typeof services) {
-      services = context;
-      Object.assign(this, { [Symbol.for('@inversifyjs/plugin/isPlugin')]: true });
-    }
-    load(): void {}
-  }
-  container.register(Plugin as never);
-  for (const [service, methods] of Object.entries(METHODS)) {
-    const missing = methods.find((method) => typeof services?.[service]?.[method] !== 'function');
-    if (missing) throw unsupported(`its plugins get no ${service}.${missing}`);
-  }
-  return services as unknown as Services;
+  if (!known.has(container)) container.register?.(ServicesPlugin as never);
+  if (!known.has(container)) throw new Error('it takes no plugins, which came with inversify 7');
+  return known.get(container)!;
 }
 
 /** Whether the container itself binds `id`, whatever the constraints. */
@@ -109,43 +82,9 @@ export function ownBindings(service: BindingService, id?: ServiceIdentifier): Ra
   return [...service.getNonParentBoundServices()].flatMap((each) => ownBindings(service, each));
 }
 
-/**
- * The services that `lookUp` consults for an id that nobody binds: those of a container and of its ancestors, nearest
- * first. The links between them are private, so they are observed for the length of this one synchronous call.
- */
-export function chainOf(sample: BindingService, lookUp: (id: symbol) => void): BindingService[] {
-  const prototype = Object.getPrototypeOf(sample) as BindingService;
-  const original = prototype.getNonParentBindings;
-  const probe = Symbol('probe');
-  const chain = new Set<BindingService>();
-  prototype.getNonParentBindings = function (id) {
-    if (id === probe) chain.add(this);
-    return original.call(this, id);
-  };
-  try {
-    lookUp(probe);
-  } finally {
-    prototype.getNonParentBindings = original;
-  }
-  return [...chain];
-}
-
-/** Shadows a method on one object; `replacement` gets what was there first. Gives the function that undoes it. */
-export function override<Target extends object, Key extends keyof Target>(
-  target: Target,
-  key: Key,
-  replacement: (original: Target[Key]) => Target[Key],
-): () => void {
-  type Method = (...args: unknown[]) => unknown;
-  const own = Object.getOwnPropertyDescriptor(target, key);
-  const original: Method = (...args) =>
-    ((own?.value ?? (Object.getPrototypeOf(target) as Target)[key]) as Method).apply(target, args);
-  Object.defineProperty(target, key, {
-    value: replacement(original as Target[Key]),
-    configurable: true,
-    writable: true,
-  });
-  return () => void (own ? Object.defineProperty(target, key, own) : delete target[key]);
+/** Those of `raws` that the service holds itself; its look-ups fall back to its parent's. */
+export function heldBy(service: BindingService, raws: Iterable<RawBinding> | undefined): RawBinding[] {
+  return [...(raws ?? [])].filter((raw) => ownBindings(service, raw.serviceIdentifier).includes(raw));
 }
 
 /** Makes a singleton binding forget its instance. */

@@ -1,8 +1,9 @@
 import { describeError, isThenable, type Logger } from '../../../support/index.js';
 import { waitBriefly } from '../common/wait-briefly.js';
+import { implementationOf } from './activation-hook.js';
 import { hookMethodsOf } from './class-metadata.js';
+import { leaving } from './container-node.js';
 import { emptyCache, isObject, type RawBinding, type Services } from './internals.js';
-import { originalsOf } from './service-tap.js';
 import type { TrackedBinding } from './tracked-binding.js';
 
 /** A destructor may resolve services, which then need destroying too; two that resolve each other would never end. */
@@ -35,10 +36,12 @@ export class Singletons {
     if (isObject(value)) this.#spared.add(value);
   }
 
-  /** Notes that inversify destroys this binding's instance itself. */
+  /** Notes that inversify has destroyed this binding's instance itself. */
   unbound(raw: RawBinding): void {
     if (isObject(raw.cache?.value) && raw.type !== 'ConstantValue') this.#retired.add(raw.cache.value);
-    for (const binding of this.#built.keys()) if (binding.raw === raw) this.#built.delete(binding);
+    for (const binding of this.#built.keys()) {
+      if (binding.raw.id === raw.id && binding.raw.cache?.value === raw.cache?.value) this.#built.delete(binding);
+    }
   }
 
   /** Keeps a snapshot's copy of a binding from handing out a destroyed instance. */
@@ -65,7 +68,7 @@ export class Singletons {
     }
     for (let round = 0; round < MOST_ROUNDS; round++) {
       for (const [binding, instance] of [...this.#built].reverse()) {
-        if (!this.#built.delete(binding)) continue;
+        if (!this.#built.delete(binding) || leaving.has(binding.raw)) continue;
         await this.#destroy(binding, instance, binding.raw.cache?.isRight ? binding.raw.cache.value : instance);
       }
     }
@@ -80,7 +83,7 @@ export class Singletons {
     const steps = handlers.map((handler) => () => handler?.(value));
     if (isObject(instance) && !this.#destroyed.has(instance)) {
       const made = binding.bean && !this.#spared.has(instance);
-      const type: unknown = made ? instance.constructor : originalsOf(raw).implementationType;
+      const type: unknown = made ? instance.constructor : implementationOf(raw);
       const methods = isObject(type) ? hookMethodsOf(type, 'preDestroy') : [];
       steps.push(...methods.map((method) => () => (instance as Record<typeof method, () => unknown>)[method]!()));
       if (type) this.#destroyed.add(instance);

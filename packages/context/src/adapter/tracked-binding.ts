@@ -1,15 +1,24 @@
 import type { ServiceIdentifier } from 'inversify';
 import { printable, SchedulingError } from '../../../support/index.js';
 import type { Class, ManagedBinding } from '../common/extension-points.js';
-import { injectionsOf } from './class-metadata.js';
-import { accepts, constraintName } from './constraint-name.js';
+import { captureValue, implementationOf } from './activation-hook.js';
+import { classOf } from './class-metadata.js';
+import { Constraint } from './constraint.js';
+import type { Origin } from './container-node.js';
+import { canBuild } from './dependencies.js';
 import type { RawBinding } from './internals.js';
-import { originalsOf } from './service-tap.js';
+
+/** What a `@Bean` is called. */
+export interface BeanName {
+  readonly name: string;
+  readonly label: string;
+}
 
 /** The container that a binding is seen through. */
-export interface BindingHost {
+export interface BindingHost extends Origin {
+  /** By the `id` of the raw binding. */
+  readonly beans?: ReadonlyMap<number, BeanName | undefined>;
   bindings(id: ServiceIdentifier): TrackedBinding[];
-  build(raw: RawBinding): unknown;
 }
 
 /** A service identifier as text. */
@@ -27,20 +36,22 @@ export class TrackedBinding implements ManagedBinding {
   current = true;
   /** False if it belongs to another application, on a parent container. */
   readonly managed: boolean;
-  bean: { name: string; label: string } | undefined;
   /** Set if a post-processor replaced its instance. */
   replaced: { original: object; replacement: object } | undefined;
   /** Set if building it has failed the start, so that those who look for further faults do not build it again. */
   failure: { error: unknown } | undefined;
 
   readonly #host: BindingHost;
-  #named: { constraint: unknown; name: string | undefined } | undefined;
 
-  constructor(raw: RawBinding, host: BindingHost, managed: boolean) {
+  constructor(raw: RawBinding, { host, managed }: { host: BindingHost; managed: boolean }) {
     this.id = raw.serviceIdentifier;
     this.raw = raw;
     this.managed = managed;
     this.#host = host;
+  }
+
+  get bean(): BeanName | undefined {
+    return this.#host.beans?.get(this.raw.id);
   }
 
   get alias(): boolean {
@@ -53,30 +64,25 @@ export class TrackedBinding implements ManagedBinding {
   }
 
   get names(): readonly string[] {
-    return [...new Set([this.requestName(), ...this.#plainNames()])].filter((name): name is string => Boolean(name));
+    return this.#names(Constraint.of(this.raw).inspectName());
   }
 
-  /** Its `whenNamed` name, which the constraints of its dependencies may look for. */
-  requestName(): string | undefined {
-    const constraint = originalsOf(this.raw).isSatisfiedBy;
-    if (this.#named?.constraint !== constraint) this.#named = { constraint, name: constraintName(constraint, this.id) };
-    return this.#named!.name;
+  get knownNames(): readonly string[] {
+    return this.#names(Constraint.of(this.raw).name);
   }
 
   hasName(name: string): boolean {
-    const constraint = originalsOf(this.raw).isSatisfiedBy;
-    return this.#plainNames().includes(name) || (!accepts(constraint, this.id) && accepts(constraint, this.id, name));
+    return this.#names().includes(name) || Constraint.of(this.raw).isNamed(name);
   }
 
   get type(): Class | undefined {
     const { raw } = this;
     if (this.alias) return this.#target()?.type;
-    if (raw.implementationType) return originalsOf(raw).implementationType;
-    if (raw.type === 'ConstantValue' && typeof raw.value === 'object' && raw.value !== null) {
-      const type: unknown = (Object.getPrototypeOf(raw.value) as object | null)?.constructor;
-      if (typeof type === 'function') return type as Class;
-    }
-    return typeof this.id === 'function' ? (this.id as Class) : undefined;
+    if (raw.implementationType) return implementationOf(raw);
+    const isInstance = raw.type === 'ConstantValue' && typeof raw.value === 'object' && raw.value !== null;
+    return (
+      (isInstance && classOf(raw.value as object)) || (typeof this.id === 'function' ? (this.id as Class) : undefined)
+    );
   }
 
   get typeIsCertain(): boolean {
@@ -88,6 +94,12 @@ export class TrackedBinding implements ManagedBinding {
     return this.alias ? (this.#target()?.singleton ?? false) : this.raw.scope === 'Singleton';
   }
 
+  get obstacle(): string | undefined {
+    if (this.alias) return this.#target()?.obstacle;
+    if (this.raw.cache?.isRight || canBuild(this.raw, this.#host.node.service)) return undefined;
+    return `Which dependencies ${this.label} gets depends on the request for it, and its constraint does not tell that request.`;
+  }
+
   resolve(): unknown {
     const { raw } = this;
     if (!this.current) {
@@ -95,8 +107,19 @@ export class TrackedBinding implements ManagedBinding {
     }
     if (this.failure) return Promise.reject(this.failure.error);
     if (raw.cache?.isRight) return raw.cache.value;
+    const { obstacle } = this;
+    const { node, resolver } = this.#host;
+    if (obstacle) {
+      const fix = 'Bind it with whenNamed or whenTagged, or resolve it before it is needed.';
+      return Promise.reject(new SchedulingError('ERR_UNKNOWN_REQUEST', `${obstacle} ${fix}`));
+    }
     const target = this.#target();
-    return target ? target.resolve() : this.#host.build(raw);
+    if (this.alias) return target ? target.resolve() : resolver.getAsync(raw.targetServiceIdentifier!);
+    return captureValue(raw, () => {
+      // The look-up hooks the binding, and has its rivals answer the pin.
+      node.service.get(this.id);
+      return resolver.getAsync(this.id, Constraint.of(raw).pin());
+    });
   }
 
   /** Its value if that needs no building: a constant, or a singleton that is built or being built. */
@@ -112,20 +135,15 @@ export class TrackedBinding implements ManagedBinding {
     if (this.raw.cache?.value === original) this.raw.cache = { isRight: true, value: replacement };
   }
 
-  /** The identifiers that it is declared to inject. */
-  dependencies(): unknown[] {
-    const type = originalsOf(this.raw).implementationType;
-    return type ? injectionsOf(type) : (this.raw.metadata?.arguments.map(({ value }) => value) ?? []);
-  }
-
   #className(): string | undefined {
     const name = this.type?.name;
     return name === 'Object' ? undefined : name;
   }
 
-  #plainNames(): (string | undefined)[] {
-    const own = [this.bean?.name, typeof this.id === 'function' ? undefined : nameOf(this.id)];
-    return [...own, ...(this.#target()?.names ?? [this.#className()])];
+  #names(constrained?: string): string[] {
+    const own = [constrained, this.bean?.name, typeof this.id === 'function' ? undefined : nameOf(this.id)];
+    const all = new Set([...own, ...(this.#target()?.knownNames ?? [this.#className()])]);
+    return [...all].filter((name): name is string => Boolean(name));
   }
 
   /** Where an alias leads in the end, if that is one binding. */
@@ -133,7 +151,7 @@ export class TrackedBinding implements ManagedBinding {
     if (!this.alias || passed.includes(this)) return undefined;
     const [next, ...others] = this.#host
       .bindings(this.raw.targetServiceIdentifier!)
-      .filter(({ raw, id }) => accepts(originalsOf(raw).isSatisfiedBy, id));
+      .filter(({ raw }) => Constraint.of(raw).accepts());
     if (!next || others.length > 0) return undefined;
     return next.alias ? next.#target([...passed, this]) : next;
   }

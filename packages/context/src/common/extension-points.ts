@@ -9,6 +9,8 @@ export interface ManagedBinding<Service = unknown> {
   readonly id: ServiceIdentifier;
   /** What it can be called by: its `whenNamed` name, its `@Bean` name, its string or symbol id, its class's name. */
   readonly names: readonly string[];
+  /** As `names`, but never through the inspector. The library itself reads only this. @internal */
+  readonly knownNames: readonly string[];
   /** Whether it can be called `name`. Unlike `names`, this also works where the runtime hides a `whenNamed` name. */
   hasName(name: string): boolean;
   /** The class behind it, where that is known without resolving it. */
@@ -19,7 +21,12 @@ export interface ManagedBinding<Service = unknown> {
   readonly alias: boolean;
   /** Whether every resolution gives the same instance. */
   readonly singleton: boolean;
-  /** Resolves this very binding, whatever its constraints. Gives a promise only if building it is asynchronous or fails. */
+  /** Why `resolve()` cannot build it yet, if that is so. @internal */
+  readonly obstacle: string | undefined;
+  /**
+   * Resolves this very binding, whatever its constraints. Gives a promise only if building it is asynchronous or fails.
+   * It fails with `ERR_UNKNOWN_REQUEST` rather than guess at a request that decides which dependencies it gets.
+   */
   resolve(): Service | Promise<Service>;
 }
 
@@ -30,6 +37,12 @@ export abstract class BeanPostProcessor {
 
   /** A binding exists: at start, or since later. At start a returned promise is awaited. */
   bindingAdded?(binding: ManagedBinding): void | Promise<void>;
+
+  /**
+   * Whether `postProcess` needs the transient and request-scoped instances of a class. inversify resolves a class that
+   * no processor needs at full speed. The answer for a class must not change. Default: it needs all.
+   */
+  processesTransient?(type: Class): boolean;
 
   /** An instance was built, or already existed at start. Called once for it; a returned object replaces it. */
   postProcess?(instance: object, binding: ManagedBinding): object | void;
