@@ -63,7 +63,7 @@ async function inspect(context: ApplicationContext, runtime: TaskRuntime): Promi
   if (!scheduled) return [];
   const unseen = context.bindings().filter(({ type, alias, typeIsCertain }) => !type && !alias && !typeIsCertain);
   if (unseen.length > 0) {
-    const names = printable(unseen.map(({ names: [name] }) => name).join(', '));
+    const names = printable(unseen.map(({ knownNames: [name] }) => name).join(', '));
     context.logger.warn(`Not checked for @Scheduled methods, as their class shows only once they are built: ${names}.`);
   }
   // The caller stops the schedulers in this same turn, before any timer can fire.

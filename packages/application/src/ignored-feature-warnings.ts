@@ -27,6 +27,10 @@ export class IgnoredFeatureWarnings extends BeanPostProcessor {
     } else this.#check(binding, binding.type);
   }
 
+  override processesTransient(type: Class): boolean {
+    return this.#features.some(([, , usedBy]) => usedBy(type));
+  }
+
   override postProcess(instance: object, binding: ManagedBinding): void {
     if (!binding.typeIsCertain) this.#check(binding, classOf(instance));
   }

@@ -48,7 +48,9 @@ export async function readConfigTask(section: TaskSection, surroundings: Surroun
     throw new SchedulingError('ERR_INVALID_TASK', 'it is missing. Name the method to call.');
   });
   let type = binding?.type;
-  if (binding && method !== undefined) {
+  const obstacle = binding?.obstacle;
+  if (obstacle) context.logger.warn(`${obstacle} Task ${quote(section.name)} fails until it is first resolved.`);
+  else if (binding && method !== undefined) {
     await attempt('method', async () => {
       // A method may be an instance's field, which only an instance shows.
       const isOnClass = binding.typeIsCertain && method in (type?.prototype ?? {});
@@ -86,7 +88,7 @@ function bindingNamed(context: ApplicationContext, name: string): ManagedBinding
   const exact = bindingsNamed(all, name);
   const found = exact.length > 0 ? exact : bindingsNamed(all, name.charAt(0).toUpperCase() + name.slice(1));
   return theOneNamed(found, name, () => {
-    const names = all.flatMap((binding) => binding.names);
+    const names = all.flatMap((binding) => binding.knownNames);
     const hint = didYouMean(name, names) || ' List its class in components, or bind it.';
     return `nothing in the container is named ${quote(name)}.${hint}`;
   });

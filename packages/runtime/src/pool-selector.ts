@@ -47,7 +47,7 @@ export class PoolSelector<Pool extends object> {
     const binding = this.#choose(name);
     const check = (pool: Pool): Pool => {
       if (typeof pool?.[this.kind.method] === 'function') return pool;
-      throw new SchedulingError('ERR_INVALID_BEAN', `${quote(binding.names[0])} is not a ${this.kind.base.name}.`);
+      throw new SchedulingError('ERR_INVALID_BEAN', `${quote(binding.knownNames[0])} is not a ${this.kind.base.name}.`);
     };
     const pool = this.#beans.build(binding);
     return pool instanceof Promise ? pool.then(check) : check(pool);
@@ -94,7 +94,7 @@ export class PoolSelector<Pool extends object> {
     const { base, primaryName, fallbackName } = this.kind;
     const named = this.#named(name);
     return theOneNamed(named.length === 0 && name === primaryName ? this.#named(fallbackName) : named, name, () => {
-      const names = this.context.bindings(base).flatMap(({ names: [known] }) => known ?? []);
+      const names = this.context.bindings(base).flatMap(({ knownNames: [known] }) => known ?? []);
       const hint = didYouMean(name, names) || ` Declare it with @Bean(${base.name}, { name: ${quote(name)} }).`;
       return `There is no ${base.name} named ${quote(name)}.${hint}`;
     });
@@ -112,7 +112,7 @@ export class PoolSelector<Pool extends object> {
     if (own.length === 0) throw new SchedulingError('ERR_BEAN_NOT_FOUND', missing);
     throw new SchedulingError(
       'ERR_AMBIGUOUS_BEAN',
-      `There are several bindings of ${base.name} (${own.map(({ names }) => quote(names[0] ?? base.name)).join(', ')}). ` +
+      `There are several bindings of ${base.name} (${own.map(({ knownNames: [name] }) => quote(name ?? base.name)).join(', ')}). ` +
         `Say which one to use by its name, or name one of them ${quote(primaryName)}.`,
     );
   }

@@ -93,8 +93,12 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
     this.executors.forget();
   }
 
+  override processesTransient(type: Class): boolean {
+    return isPool(type.prototype as object);
+  }
+
   override postProcess(instance: object, binding: ManagedBinding): void {
-    if (isPool(instance)) this.pools.add(instance, binding.names[0] ?? instance.constructor.name);
+    if (isPool(instance)) this.pools.add(instance, binding.knownNames[0] ?? instance.constructor.name);
     for (const beans of this.#beans.values()) beans.note(instance, binding);
   }
 

@@ -49,10 +49,14 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
     this.#methodsOf(binding.type);
   }
 
+  override processesTransient(type: Class): boolean {
+    return asyncMethodsOf(type) !== undefined;
+  }
+
   override postProcess(instance: object, binding: ManagedBinding): void {
     const type = classOf(instance);
     for (const [method, executor] of this.#methodsOf(type) ?? []) {
-      this.#replace(type!, { target: instance, method, executor, binding: binding.names[0] });
+      this.#replace(type!, binding, { target: instance, method, executor });
     }
   }
 
@@ -85,14 +89,17 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
     return methods;
   }
 
-  #replace(type: Class, { target, method, executor, binding }: Omit<MethodCall, 'args'>): void {
+  #replace(type: Class, source: ManagedBinding, { target, method, executor }: Omit<MethodCall, 'args'>): void {
     const name = labelOf(type, method);
     const current = (target as Record<MethodKey, Method>)[method];
     if (typeof current !== 'function') return this.#context.reportFault(`${name}, @Async: it is not a method.`);
     // Looked up for each call, so that a spy which is put on the class later is what runs.
     const inherited = (): Method => Reflect.get(Object.getPrototypeOf(target) as object, method, target) as Method;
     const original = originals.get(current) ?? (current === methodOf(type, method) ? inherited : () => current);
+    let binding: string | undefined;
     const replacement = (...args: unknown[]): Promise<unknown> => {
+      // Not earlier: the name behind a `when(…)` is known only once the instance has been asked for.
+      binding ??= source.knownNames[0];
       const body = original();
       return this.calls.call(name, { target, method, args, executor, binding, observed: false }, () =>
         body.apply(target, args),

@@ -72,7 +72,7 @@ export class AsyncSetup {
     const { name, label } = choice;
     const bindings = this.context.bindings();
     const missing = (): string => {
-      const names = bindings.flatMap((binding) => binding.names);
+      const names = bindings.flatMap((binding) => binding.knownNames);
       return `There is no bean named ${quote(name)}.${didYouMean(name, names)}`;
     };
     try {

@@ -25,11 +25,15 @@ type Methods = Record<MethodKey, (context: TaskContext) => unknown>;
 
 /** The bindings of one class with scheduled methods, and the tasks declared for them. */
 interface Service {
-  /** A singleton's instance, or `undefined` for a transient binding. */
+  /** A singleton's instance, or `undefined` for the one transient binding that the runs resolve. */
   readonly sources: Map<ManagedBinding, object | undefined>;
+  /** The further transient bindings. Weakly, as each may be all that is left of a request's child container. */
+  readonly standby: Set<WeakRef<ManagedBinding>>;
   /** By instance, or by the class for its transient bindings. */
   readonly mounted: Map<object, Declaration[]>;
 }
+
+const whenCollected = new FinalizationRegistry<() => void>((forget) => forget());
 
 /** Finds `@Scheduled` methods, and keeps one task for each instance and method while a binding provides it. */
 export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecycle {
@@ -43,7 +47,8 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   readonly #jobs: Jobs;
   readonly #services = new Map<Class, Service>();
   /** The class behind each binding that has been seen. */
-  readonly #types = new Map<ManagedBinding, Class>();
+  readonly #types = new WeakMap<ManagedBinding, Class>();
+  readonly #postponed = new WeakSet<ManagedBinding>();
   #unmounted: ManagedBinding[] = [];
   #prepared = false;
   #builds = true;
@@ -64,6 +69,10 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
     this.#configSync.bindingAdded();
   }
 
+  override processesTransient(type: Class): boolean {
+    return scheduledMethods.of(type) !== undefined;
+  }
+
   override postProcess(instance: object, binding: ManagedBinding): void {
     this.#note(binding, classOf(instance));
   }
@@ -72,7 +81,11 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
     this.#configSync.bindingRemoved(binding);
     const type = this.#types.get(binding);
     this.#types.delete(binding);
-    if (type && this.#services.get(type)?.sources.delete(binding)) this.#reconcile(type);
+    const service = type && this.#services.get(type);
+    if (!service?.sources.delete(binding)) return;
+    const successor = [...service.standby].map((other) => other.deref()).find((other) => this.#types.has(other!));
+    if (successor && !binding.singleton) service.sources.set(successor, undefined);
+    this.#reconcile(type!);
   }
 
   /** Without `build`, tasks are declared from their classes, and no service is built for them. */
@@ -118,6 +131,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
     const touched = new Set<Class>();
     for (const binding of bindings) {
       let instance: object | undefined;
+      if (this.#types.has(binding) && binding.obstacle) this.#postpone(binding);
       try {
         // A factory may give a subclass, or be an alias of a binding that is scheduled already.
         if (this.#builds && this.#types.has(binding) && (binding.singleton || !binding.typeIsCertain)) {
@@ -133,13 +147,22 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
       if (!known) continue;
       const actual = instance && classOf(instance);
       const type = actual && scheduledMethods.of(actual) ? actual : known;
-      const service = this.#services.get(type) ?? { sources: new Map(), mounted: new Map() };
-      service.sources.set(binding, binding.singleton ? instance : undefined);
+      const service = this.#services.get(type) ?? { sources: new Map(), standby: new Set(), mounted: new Map() };
+      if (binding.singleton) service.sources.set(binding, instance);
+      else addTransient(service, binding);
       this.#services.set(type, service);
       this.#types.set(binding, type);
       touched.add(type);
     }
     for (const type of touched) this.#reconcile(type);
+  }
+
+  /** Forgets the binding until it gives an instance. A check, which builds nothing, still lists its tasks. */
+  #postpone(binding: ManagedBinding): void {
+    const message = `${binding.obstacle} It is scheduled when it is first resolved.`;
+    if (!this.#postponed.has(binding)) this.#context.logger.warn(message);
+    this.#postponed.add(binding);
+    if (this.#builds) this.#types.delete(binding);
   }
 
   // Transient bindings stand for their class only while it has no singleton, or the same work would run twice.
@@ -181,4 +204,11 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
     return (context) =>
       withInstance(sources.keys().next().value!, (instance) => (instance as Methods)[method]!(context));
   }
+}
+
+function addTransient({ sources, standby }: Service, binding: ManagedBinding): void {
+  if ([...sources.keys()].every(({ singleton }) => singleton)) return void sources.set(binding, undefined);
+  const reference = new WeakRef(binding);
+  standby.add(reference);
+  whenCollected.register(binding, () => standby.delete(reference));
 }
