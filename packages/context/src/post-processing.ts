@@ -65,7 +65,7 @@ export class PostProcessing implements BindingObserver {
     const announcement = this.#announcements.get(binding)!;
     announcement.removedAt = this.#moment++;
     for (const processor of this.#processors?.slice(0, announcement.told) ?? []) {
-      this.#call(processor, 'bindingRemoved', binding.label, () => processor.bindingRemoved?.(binding));
+      this.#call(processor, 'bindingRemoved', binding, () => processor.bindingRemoved?.(binding));
     }
   }
 
@@ -99,7 +99,7 @@ export class PostProcessing implements BindingObserver {
     let processors = this.#transientProcessors.get(type);
     if (processors) return processors;
     const wants = (one: BeanPostProcessor): boolean =>
-      this.#call(one, 'processesTransient', type.name, () => one.processesTransient?.(type)) !== false;
+      this.#call(one, 'processesTransient', { label: type.name }, () => one.processesTransient?.(type)) !== false;
     processors = this.#processors!.filter((one) => one.postProcess && wants(one));
     this.#transientProcessors.set(type, processors);
     return processors;
@@ -125,28 +125,27 @@ export class PostProcessing implements BindingObserver {
     const announcement = this.#announcements.get(binding)!;
     while (announcement.removedAt === undefined && announcement.told < this.#processors!.length) {
       const processor = this.#processors![announcement.told++]!;
-      this.#call(processor, 'bindingAdded', binding.label, () => processor.bindingAdded?.(binding));
+      this.#call(processor, 'bindingAdded', binding, () => processor.bindingAdded?.(binding));
     }
   }
 
   #process(instance: object, binding: TrackedBinding): object {
     this.#announce(binding);
+    this.#unannounced.delete(binding);
     const seen = this.#seen.get(instance)!;
     const type = binding.singleton ? undefined : classOf(instance);
     for (const processor of type ? this.#processorsOf(type) : this.#processors!) {
       if (!processor.postProcess) continue;
       const current = seen.result;
-      const result = this.#call(processor, 'postProcess', binding.label, () =>
-        processor.postProcess!(current, binding),
-      );
+      const result = this.#call(processor, 'postProcess', binding, () => processor.postProcess!(current, binding));
       if (isObject(result) && !isThenable(result)) this.#seen.set((seen.result = result), seen);
     }
     return seen.result;
   }
 
-  #call(processor: BeanPostProcessor, hook: string, subject: string, call: () => unknown): unknown {
+  #call(processor: BeanPostProcessor, hook: string, subject: { label: string }, call: () => unknown): unknown {
     const fail = (error: unknown): void =>
-      this.#faults.failed(`${processor.constructor.name}.${hook} for ${subject}`, error);
+      this.#faults.failed(`${processor.constructor.name}.${hook} for ${subject.label}`, error);
     try {
       const result = call();
       if (!isThenable(result)) return result;

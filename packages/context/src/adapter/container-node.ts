@@ -80,6 +80,7 @@ export class ContainerNode {
   }
 
   #owners(): ContainerListener[] {
-    return chainOf(this.service).flatMap((link) => nodes.get(link)?.owner ?? []);
+    const owners = chainOf(this.service).map((link) => nodes.get(link)?.owner);
+    return owners.filter((owner) => owner !== undefined);
   }
 }
