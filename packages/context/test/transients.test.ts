@@ -1,5 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { Container, inject } from 'inversify';
+import { Container as OtherContainer } from 'inversify-7';
 import { collected } from '../../../test/support/garbage.js';
 import { BeanPostProcessor } from '../index.js';
 import { errors, moduleOf, recorder, start, sync } from './helpers.js';
@@ -87,6 +88,15 @@ test('a binding that joins a cached plan is processed before its own activation 
     .onActivation((_, wanted) => (events.push('handler'), wanted));
   container.getAll('id');
   expect(events).toEqual(['added', 'processed', 'handler']);
+});
+
+test("a container of another copy of inversify is followed like one of the library's", async () => {
+  const { App, events, bindings } = recorder(Wanted);
+  const container = new OtherContainer();
+  container.bind('id').to(Wanted).whenNamed('blue');
+  await start(App, { container });
+  container.get('id', { name: 'blue' });
+  expect([events, bindings[0].knownNames[0]]).toEqual([['added', 'processed'], 'blue']);
 });
 
 // V8's compiler may hold on to a few.

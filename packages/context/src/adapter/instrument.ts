@@ -1,5 +1,5 @@
 // A parent cannot list its children, so the hooks go on inversify's prototypes. They act when bindings change and when
-// a plan is made, not when one is run, and pass everything on for a container that no application uses.
+// a plan is made, and change nothing in a container that no application uses.
 import type { Container, ContainerModule, ServiceIdentifier } from 'inversify';
 import { isThenable } from '../../../support/index.js';
 import { prepare, traced } from './activation-hook.js';

@@ -27,6 +27,7 @@ export function assertSupported(container: Container): void {
 function probe(type: typeof Container): void {
   instrument(new type());
   const heard: string[] = [];
+  const processed = new Set<object>();
   const check = (subject: string, holds: unknown, events = ''): void => {
     if (!holds || heard.splice(0).join() !== events) throw new Error(`it differs in ${subject}`);
   };
@@ -34,7 +35,9 @@ function probe(type: typeof Container): void {
   class Service {
     @inject('supplied') supplied: unknown;
     constructor(@inject('part') readonly part: unknown) {}
-    @postConstruct() ready(): void {}
+    @postConstruct() ready(): void {
+      if (!processed.has(this)) heard.push('too late');
+    }
     @preDestroy() close(): void {}
   }
   check('class metadata', isInjectable(Service) && lifecycleMethodsOf(Service).join() === 'ready,close');
@@ -45,7 +48,11 @@ function probe(type: typeof Container): void {
     wantsTransient: () => true,
     added: ({ id }) => heard.push(`+${String(id)}`),
     removed: ({ id }) => heard.push(`-${String(id)}`),
-    activated: (instance, { id }) => (heard.push(String(id)), instance),
+    activated: (instance, { id }) => {
+      if (!processed.has(instance)) heard.push(String(id));
+      processed.add(instance);
+      return instance;
+    },
   };
   const supply = (id: unknown): (() => string) | undefined => (id === 'supplied' ? () => 'text' : undefined);
   const adapter = new ContainerAdapter({ container, ownsContainer: true, observer, supply, logger: defaultLogger });
@@ -70,7 +77,7 @@ function probe(type: typeof Container): void {
   check('deactivation', handler === destroy && one!.raw.onDeactivation === destroy);
   const [service, value] = [one!.resolve() as Service, made!.resolve()];
   void Promise.allSettled([service, value]);
-  check('resolution', service.part === 1 && one!.existing() === service && String(value) === 'text', 'one,one,made');
+  check('resolution', service.part === 1 && one!.existing() === service && String(value) === 'text', 'one,made');
 
   container.snapshot();
   sync('unload', module);
@@ -79,7 +86,7 @@ function probe(type: typeof Container): void {
   check(
     'snapshots',
     rebuilt !== service && alias!.current,
-    '-part,-one,-made,destroyed,destroyed,+part,+one,+made,one,one',
+    '-part,-one,-made,destroyed,destroyed,+part,+one,+made,one',
   );
 
   const child = new type({ parent: container });
