@@ -15,14 +15,9 @@ const inEu = ({ tags }) => tags.get('region') === 'eu';
 const scopes = ['inSingletonScope', 'inTransientScope', 'inRequestScope'];
 
 function parts(container, kind, ...args) {
-  container
-    .bind('part')
-    .toConstantValue('special')
-    [`when${kind === 'Ancestor' ? 'AnyAncestor' : kind}`](...args);
-  container
-    .bind('part')
-    .toConstantValue('ordinary')
-    [`whenNo${kind}`](...args);
+  const [special, ordinary] = ['special', 'ordinary'].map((part) => container.bind('part').toConstantValue(part));
+  special[`when${kind === 'Ancestor' ? 'AnyAncestor' : kind}`](...args);
+  ordinary[`whenNo${kind}`](...args);
 }
 
 const byTag = (container) => parts(container, 'ParentTagged', 'region', 'eu');

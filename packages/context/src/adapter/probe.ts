@@ -56,8 +56,6 @@ function probe(type: typeof Container): void {
   };
   const supply = (id: unknown): (() => string) | undefined => (id === 'supplied' ? () => 'text' : undefined);
   const adapter = new ContainerAdapter({ container, ownsContainer: true, observer, supply, logger: defaultLogger });
-  const sync = (name: 'load' | 'unload', argument: unknown): void =>
-    void (Reflect.get(container, `${name}Sync`) ?? container[name]).call(container, argument);
   const destroy = (): void => void heard.push('destroyed');
 
   const module = new ContainerModule(({ bind, onActivation, onDeactivation }) => {
@@ -67,7 +65,7 @@ function probe(type: typeof Container): void {
     onActivation('made', (_, made) => (made as unknown[])[1]);
     onDeactivation('one', destroy);
   });
-  sync('load', module);
+  adapter.load(module).catch(() => {});
   container.bind('alias').toService('part');
   const [part, one, made, alias] = adapter.bindings();
   check('bindings', part?.existing() === 1 && alias?.alias && one?.singleton, '+part,+one,+made');
@@ -80,7 +78,7 @@ function probe(type: typeof Container): void {
   check('resolution', service.part === 1 && one!.existing() === service && String(value) === 'text', 'one,made');
 
   container.snapshot();
-  sync('unload', module);
+  (Reflect.get(container, 'unloadSync') ?? container.unload).call(container, module);
   container.restore();
   const rebuilt = container.get('one', { tag: { key: 'tag', value: 1 } });
   check(
@@ -92,4 +90,10 @@ function probe(type: typeof Container): void {
   const child = new type({ parent: container });
   child.bind('below').toConstantValue({});
   check('child containers', child.get('below'), '+below,below');
+
+  adapter.bind('own', (to) => to.toConstantValue(0));
+  container.snapshot();
+  adapter.detach();
+  container.restore();
+  check('removal', !container.isBound('own') && !container.isBound('made', { name: 'name' }), '+own');
 }

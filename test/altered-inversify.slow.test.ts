@@ -1,9 +1,9 @@
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import { root } from '../../../test/support/paths.js';
-import { run } from '../../../test/support/processes.js';
-import { temporaryFolder } from '../../../test/support/temporary-folder.js';
+import { root } from './support/paths.js';
+import { run } from './support/processes.js';
+import { temporaryFolder } from './support/temporary-folder.js';
 
 const UNSUPPORTED = 'ERR_UNSUPPORTED_CONTAINER';
 const modules = path.join(root, 'node_modules');
