@@ -1,5 +1,4 @@
 export * from './src/beans.js';
 export * from './src/instances.js';
 export * from './src/pool-selector.js';
-export * from './src/store-opening.js';
 export * from './src/task-runtime.js';

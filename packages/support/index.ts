@@ -22,3 +22,4 @@ export {
 export { Heap } from './src/heap.js';
 export { LinkedList } from './src/linked-list.js';
 export { loadPeer } from './src/load-peer.js';
+export { waitBriefly } from './src/wait-briefly.js';

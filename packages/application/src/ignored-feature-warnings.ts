@@ -1,8 +1,14 @@
 import { inject } from 'inversify';
-import { ApplicationContext, BeanPostProcessor, type Class, type ManagedBinding } from '../../context/index.js';
+import {
+  ApplicationContext,
+  BeanPostProcessor,
+  type Class,
+  classOf,
+  type ManagedBinding,
+} from '../../context/index.js';
 import { SCHEDULING_CONFIGURERS } from '../../declarations/index.js';
 import { ASYNC_CONFIGURERS, asyncMethodsOf, scheduledMethods } from '../../decorators/index.js';
-import { classOf, TaskRuntime } from '../../runtime/index.js';
+import { TaskRuntime } from '../../runtime/index.js';
 
 /** Warns of decorators and configurers that do nothing: their feature is not enabled, or they were bound too late. */
 export class IgnoredFeatureWarnings extends BeanPostProcessor {

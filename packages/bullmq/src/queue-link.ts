@@ -1,8 +1,8 @@
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { setImmediate } from 'node:timers';
 import type * as BullMq from 'bullmq';
 import type { Redis, RedisOptions } from 'ioredis';
 import type { Environment } from '../../execution/index.js';
-import { messageOf, printable } from '../../support/index.js';
+import { messageOf, printable, waitBriefly } from '../../support/index.js';
 import type { QueueSettings } from './queue-options.js';
 
 /** The optional peers. @internal */
@@ -93,15 +93,12 @@ export class QueueLink {
   };
 
   /** Waits for `work`, but not for a Redis that does not answer. */
-  async briefly(work: Promise<unknown>): Promise<void> {
-    let timer: NodeJS.Timeout | undefined;
-    const patience = this.client.status === 'reconnecting' ? 0 : PATIENCE;
-    await Promise.race([work.catch(this.complain), new Promise((resolve) => (timer = setTimeout(resolve, patience)))]);
-    clearTimeout(timer);
+  briefly(work: Promise<unknown>): Promise<unknown> {
+    return waitBriefly(work.catch(this.complain), this.client.status === 'reconnecting' ? 0 : PATIENCE);
   }
 
   /** Waits until Redis has answered what was sent, and what those answers led to. */
-  flush(): Promise<void> {
+  flush(): Promise<unknown> {
     const roundTrips = async (): Promise<void> => {
       // The longest chain: a job is fetched or ends, its outcome is stored, it is moved, and the outcome is read.
       for (let trip = 0; trip < 4; trip++) {

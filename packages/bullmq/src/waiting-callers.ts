@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { clearInterval, setInterval } from 'node:timers';
-import type { LiveArgument } from '../../remote/index.js';
+import { type LiveArgument, onAbort, signalsOf } from '../../remote/index.js';
 import { printable, SchedulingError } from '../../support/index.js';
 import { decodeError, type Outcome } from './job-format.js';
 import { decodeValue } from './job-value.js';
@@ -45,21 +45,18 @@ export class WaitingCallers {
   add(caller: Caller): void {
     if (this.#closed) return caller.reject(detached(caller));
     const { id } = caller;
-    const signals = caller.live.flatMap((argument) => argument?.signal ?? []);
-    const abort = (): void => {
-      forget();
+    const abort = (reason: unknown): void => {
+      this.#entries.get(id)?.forget();
       // The end of a grace period aborts signals too, and must not cancel a durable job.
       if (this.#leaving) return caller.reject(detached(caller));
       this.#store.abort(id).catch(this.#link.complain);
-      caller.reject(signals.find(({ aborted }) => aborted)!.reason);
+      caller.reject(reason);
     };
-    const forget = (): void => {
-      this.#entries.delete(id);
-      for (const signal of signals) signal.removeEventListener('abort', abort);
-    };
-    if (signals.some(({ aborted }) => aborted)) return abort();
-    for (const signal of signals) signal.addEventListener('abort', abort);
-    this.#entries.set(id, { caller, forget });
+    const signals = signalsOf(caller.live);
+    const aborted = signals.find((signal) => signal.aborted);
+    if (aborted) return abort(aborted.reason);
+    const stopWatching = onAbort(signals, abort);
+    this.#entries.set(id, { caller, forget: () => (this.#entries.delete(id), stopWatching()) });
     this.#listen();
     this.#check([id]).catch(this.#link.complain);
   }

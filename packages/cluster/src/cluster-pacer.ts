@@ -46,7 +46,7 @@ export class ClusterPacer extends Alarm implements Pacer {
     super();
     this.#task = task;
     this.#view = new StoreView(task, link);
-    this.#holder = new LeaseHolder(task, this.#view, { now: () => this.fire(), soon: () => this.#wakeAfter(0) });
+    this.#holder = new LeaseHolder(this.#view, this);
     this.#options = options;
   }
 
@@ -79,18 +79,14 @@ export class ClusterPacer extends Alarm implements Pacer {
     return (await this.#view.link.call((store) => store.history(this.#task.name))).map(decodeRun);
   }
 
-  start(): void {
+  follow(): void {
     this.#options = this.#task.policies.cluster ?? this.#options;
     this.#wakeAfter(0);
   }
 
-  resume(): void {
-    this.start();
-  }
-
   // It goes on looking at the store while its task is paused, to learn of a resume elsewhere.
   suspend(): void {
-    this.start();
+    this.follow();
   }
 
   scheduleChanged({ previous, restarts }: ScheduleChange): void {

@@ -1,31 +1,21 @@
-import { type Cluster, dateOf, Run, type RunRecord, type Task } from '../../scheduling/index.js';
+import { type Cluster, dateOf, Run, type RunRecord } from '../../scheduling/index.js';
 import { printable } from '../../support/index.js';
 import { type Grant, Lease } from './lease.js';
 import type { StoreView } from './store-view.js';
 import { encodeRun } from './stored-run.js';
 import type { TaskRelease } from './task-store.js';
 
-/** Asks the pacer for a turn. */
-interface TurnRequests {
-  /** Without an alarm, for which a shutdown would not wait. */
-  now(): void;
-  soon(): void;
-}
-
 /** Takes a task's leases from grant to release: starts their runs, and says what the store is to record of them. */
 export class LeaseHolder {
   /** A manual run that waits for a lease. */
   manual: Run | undefined;
-  readonly #task: Task;
-  readonly #view: StoreView;
-  readonly #turn: TurnRequests;
   #ending: { readonly lease: Lease; readonly release: TaskRelease } | undefined;
 
-  constructor(task: Task, view: StoreView, turn: TurnRequests) {
-    this.#task = task;
-    this.#view = view;
-    this.#turn = turn;
-  }
+  /** The pacer takes a turn at once on `fire`, and soon on `follow`. A shutdown waits only for the former. */
+  constructor(
+    readonly view: StoreView,
+    private readonly pacer: { fire(): void; follow(): void },
+  ) {}
 
   /** A lease whose release the store has yet to confirm. */
   get releasing(): Lease | undefined {
@@ -35,8 +25,8 @@ export class LeaseHolder {
   /** Starts the run that `grant` is for, or hands the lease back if that run is no longer wanted. */
   begin(grant: Grant, guarantee: Cluster['guarantee']): void {
     const { slot, purpose } = grant;
-    const lease = this.#leaseOf(grant);
-    const task = this.#task;
+    const lease = new Lease(this, grant);
+    const { task } = this.view;
     const when = dateOf(slot).toISOString();
     if (purpose === 'recovery' && guarantee === 'at-most-once') {
       task.host.logger.warn(`${printable(task.name)}: the run of ${when} was cut short, and is recorded as lost.`);
@@ -56,14 +46,14 @@ export class LeaseHolder {
 
   /** Hands back a lease that was granted after its claim had been given up. */
   decline(grant: Grant): void {
-    this.#handBack(this.#leaseOf(grant));
+    this.#handBack(new Lease(this, grant));
   }
 
   /** Asks the store to end the lease that is `releasing`. If that fails, it stays so. */
   async confirmRelease(): Promise<void> {
     const ending = this.#ending!;
     const { lease, release } = ending;
-    const { applied } = await this.#view.ask((store) => store.release(this.#task.name, lease.grant.owner, release));
+    const { applied } = await this.view.ask((store) => store.release(this.view.task.name, lease.grant.owner, release));
     if (this.#ending === ending) this.#ending = undefined;
     // While the lease is safe, a refusal can only mean that an earlier try got through.
     if (!applied && !lease.safe && !lease.surrendered && release.run) lease.reportLoss();
@@ -76,24 +66,20 @@ export class LeaseHolder {
     run?.skip(reason);
   }
 
-  #leaseOf(grant: Grant): Lease {
-    return new Lease({ task: this.#task, link: this.#view.link, ended: (...args) => this.#ended(...args) }, grant);
-  }
-
-  #ended(lease: Lease, record: RunRecord): void {
+  ended(lease: Lease, record: RunRecord): void {
     if (record.attempts === 0 && record.outcome !== 'lost' && (record.outcome === 'skipped' || lease.surrendered)) {
       return this.#handBack(lease);
     }
     // Left to expire, so that the slot is recovered like that of a node that died.
-    if (lease.surrendered && record.outcome === 'aborted') return this.#turn.soon();
-    const run = { entry: encodeRun(record, lease.grant.grantedAt), keep: this.#task.policies.historySize };
+    if (lease.surrendered && record.outcome === 'aborted') return this.pacer.follow();
+    const run = { entry: encodeRun(record, lease.grant.grantedAt), keep: this.view.task.policies.historySize };
     this.#release(lease, { run });
   }
 
   #handBack(lease: Lease): void {
     const { purpose, slot } = lease.grant;
     // That slot did start once, which only the lease tells. Handed back, it would pass for new, or for a misfire.
-    if (purpose === 'recovery') return this.#turn.soon();
+    if (purpose === 'recovery') return this.pacer.follow();
     this.#release(lease, purpose === 'manual' ? {} : { nextDue: slot });
   }
 
@@ -101,6 +87,6 @@ export class LeaseHolder {
     // Of two leases only the later can still be in the store.
     if (this.#ending && this.#ending.lease.grant.fencingToken > lease.grant.fencingToken) return;
     this.#ending = { lease, release };
-    this.#turn.now();
+    this.pacer.fire();
   }
 }

@@ -1,6 +1,6 @@
-import { type Alarm, dateOf, type Run, type RunRecord, type RunSource, type Task } from '../../scheduling/index.js';
+import { type Alarm, dateOf, type Run, type RunSource } from '../../scheduling/index.js';
 import { printable } from '../../support/index.js';
-import type { StoreLink } from './store-link.js';
+import type { LeaseHolder } from './lease-holder.js';
 
 /** The holder gives up a little before the store would, in case their clocks run at different rates. */
 const SAFE_SHARE = 0.9;
@@ -19,13 +19,6 @@ export interface Grant {
   readonly grantedAt: number;
 }
 
-/** Who a {@link Lease} is kept for. */
-interface LeaseOwner {
-  readonly task: Task;
-  readonly link: StoreLink;
-  ended(lease: Lease, record: RunRecord): void;
-}
-
 /** Keeps a lease alive while its run lasts, and aborts the run when that fails. */
 export class Lease implements RunSource<Run> {
   /** It was not kept, so the slot is another node's to finish. */
@@ -38,7 +31,7 @@ export class Lease implements RunSource<Run> {
   #expiry: Alarm | undefined;
 
   constructor(
-    private readonly owner: LeaseOwner,
+    private readonly holder: LeaseHolder,
     readonly grant: Grant,
   ) {
     this.#safeUntil = grant.askedAt + grant.length * SAFE_SHARE;
@@ -46,7 +39,7 @@ export class Lease implements RunSource<Run> {
 
   /** Whether no other node can have taken over yet. */
   get safe(): boolean {
-    return this.owner.task.host.clock.monotonic() < this.#safeUntil;
+    return this.holder.view.task.host.clock.monotonic() < this.#safeUntil;
   }
 
   get fencingToken(): number {
@@ -68,12 +61,12 @@ export class Lease implements RunSource<Run> {
   ended(run: Run): void {
     this.#stop();
     this.caller?.ended(run);
-    this.owner.ended(this, run.toRecord());
+    this.holder.ended(this, run.toRecord());
   }
 
   /** Tells operators that the slot may have run beside another. */
   reportLoss(): void {
-    const { task } = this.owner;
+    const { task } = this.holder.view;
     const { events, logger } = task.host;
     const { slot, fencingToken } = this.grant;
     const scheduledAt = dateOf(slot);
@@ -90,14 +83,15 @@ export class Lease implements RunSource<Run> {
   }
 
   #armExpiry(): void {
-    const { clock, engine } = this.owner.task.host;
+    const { clock, engine } = this.holder.view.task.host;
     if (this.#expiry) engine.disarm(this.#expiry);
     this.#expiry = engine.after(this.#safeUntil - clock.monotonic(), () => this.#lose());
   }
 
   // The next renewal does not wait for this one, which may hang.
   #armRenewal(from: number): void {
-    const { clock, engine } = this.owner.task.host;
+    const { task, link } = this.holder.view;
+    const { clock, engine } = task.host;
     const { owner, length } = this.grant;
     this.#renewal = engine.after(from + length / 3 - clock.monotonic(), () => {
       const askedAt = clock.monotonic();
@@ -108,9 +102,7 @@ export class Lease implements RunSource<Run> {
         this.#safeUntil = Math.max(this.#safeUntil, askedAt + length * SAFE_SHARE);
         this.#armExpiry();
       };
-      this.owner.link
-        .call((store) => store.renew(this.owner.task.name, owner, length), renewed)
-        .then(renewed, () => {});
+      link.call((store) => store.renew(task.name, owner, length), renewed).then(renewed, () => {});
     });
   }
 
@@ -124,6 +116,6 @@ export class Lease implements RunSource<Run> {
 
   #stop(): void {
     this.#run = undefined;
-    for (const alarm of [this.#renewal, this.#expiry]) if (alarm) this.owner.task.host.engine.disarm(alarm);
+    for (const alarm of [this.#renewal, this.#expiry]) if (alarm) this.holder.view.task.host.engine.disarm(alarm);
   }
 }

@@ -16,7 +16,7 @@ export class StoreView extends Clock {
   #heardAtWall = NaN;
 
   constructor(
-    private readonly task: Task,
+    readonly task: Task,
     readonly link: StoreLink,
   ) {
     super();

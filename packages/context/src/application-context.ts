@@ -1,6 +1,6 @@
 import type { Container, ServiceIdentifier } from 'inversify';
 import { Config } from '../../config/index.js';
-import { type Logger, SchedulingError } from '../../support/index.js';
+import { type Logger, SchedulingError, waitBriefly } from '../../support/index.js';
 import { Clock } from '../../time/index.js';
 import { ContainerAdapter } from './adapter/container-adapter.js';
 import { isBoundHere } from './adapter/internals.js';
@@ -13,7 +13,6 @@ import { closeOnSignals } from './signals.js';
 import { StartupError } from './common/startup-error.js';
 import { Startup } from './startup.js';
 import { valueSupplier } from './decorators/value.js';
-import { waitBriefly } from './common/wait-briefly.js';
 
 /** Chooses among the bindings of one id. */
 export interface GetOptions {
@@ -75,7 +74,8 @@ export class ApplicationContext implements AsyncDisposable {
     const supply = (id: unknown): (() => string) | undefined => valueSupplier(id, config);
     this.#adapter = new ContainerAdapter({ container, ownsContainer, observer: processing, supply, logger });
     const conditions = (this.#conditions = new ConditionReport(config, faults));
-    this.#startup = new Startup({ adapter: this.#adapter, conditions, config, faults, logger, processing });
+    const reserved = [ApplicationContext, Config, Clock];
+    this.#startup = new Startup({ adapter: this.#adapter, conditions, config, faults, logger, processing, reserved });
   }
 
   /** Why each condition matched or not, in the order of evaluation. With `debug=true` it is also logged at start. */
@@ -118,7 +118,10 @@ export class ApplicationContext implements AsyncDisposable {
   }
 
   /** @internal */
-  async start(roots: readonly Class[], signals: boolean, passive?: PassiveStart): Promise<void> {
+  async start(
+    roots: readonly Class[],
+    { signals, passive }: { signals: boolean; passive?: PassiveStart },
+  ): Promise<void> {
     if (signals) this.#releaseSignals = closeOnSignals(() => this.close());
     this.#releaseConfig = this.config.attach(this.logger);
     this.#starting = this.#run(roots, passive).catch((error: unknown) => {
@@ -149,7 +152,7 @@ export class ApplicationContext implements AsyncDisposable {
     for (const [id, value] of provided) {
       if (!isBoundHere(this.container, id)) this.#adapter.bind(id, (to) => to.toConstantValue(value));
     }
-    const complete = await this.#startup.run(roots, [...provided.keys()], passive !== undefined);
+    const complete = await this.#startup.run(roots, { passive: passive !== undefined });
     if (complete) await passive?.(this);
     return complete;
   }
@@ -157,7 +160,7 @@ export class ApplicationContext implements AsyncDisposable {
   async #shutDown(): Promise<void> {
     this.#startup.cancel();
     this.#releaseConfig?.();
-    // Also lets close() note this promise before a lifecycle can call it again.
+    // Briefly, as the start may itself await close(). This also lets close() note its promise before it is called again.
     this.#startAbandoned = !(await (this.#starting ? waitBriefly(this.#starting) : true));
     await this.#startup.stop();
     await this.#adapter.destroySingletons();

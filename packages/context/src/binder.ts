@@ -1,42 +1,33 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { BindToFluentSyntax, ServiceIdentifier } from 'inversify';
 import { quote } from '../../support/index.js';
-import type { ContainerAdapter } from './adapter/container-adapter.js';
 import { nameOf, type TrackedBinding } from './adapter/tracked-binding.js';
 import type { BeanDefinition, BeanDependency } from './decorators/bean.js';
 import type { ImportedValue } from './decorators/configuration.js';
 import type { Class } from './common/extension-points.js';
-import type { Faults } from './common/faults.js';
+import type { LoaderParts } from './module-loader.js';
 import { valueParametersOf } from './decorators/value.js';
 
 type BeanMethods = Record<string | symbol, (...args: unknown[]) => unknown>;
 
 /** Binds the components, beans and values of modules. What cannot be bound is reported, and gives no binding. */
 export class Binder {
-  readonly #adapter: ContainerAdapter;
-  readonly #faults: Faults;
-  readonly #reserved: readonly ServiceIdentifier[];
   readonly #values = new Map<ServiceIdentifier, { value: unknown; importer: Class }>();
 
-  /** No bean may take one of the `reserved` ids. */
-  constructor(adapter: ContainerAdapter, faults: Faults, reserved: readonly ServiceIdentifier[]) {
-    this.#adapter = adapter;
-    this.#faults = faults;
-    this.#reserved = reserved;
-  }
+  constructor(private readonly parts: LoaderParts) {}
 
   /** The application's bindings of `id`. */
   bound(id: ServiceIdentifier): TrackedBinding[] {
-    return this.#adapter.bindings(id).filter((binding) => binding.managed);
+    return this.parts.adapter.bindings(id).filter((binding) => binding.managed);
   }
 
   value({ id, value }: ImportedValue, importer: Class): void {
     const known = this.#values.get(id);
     if (!known) {
       this.#values.set(id, { value, importer });
-      if (this.bound(id).length === 0) this.#adapter.bind(id, (to) => to.toConstantValue(value));
+      if (this.bound(id).length === 0) this.parts.adapter.bind(id, (to) => to.toConstantValue(value));
     } else if (!isDeepStrictEqual(known.value, value)) {
-      this.#faults.report(
+      this.parts.faults.report(
         `${known.importer.name} and ${importer.name} import different values for ${nameOf(id)}. Keep one of them.`,
       );
     }
@@ -46,9 +37,9 @@ export class Binder {
     const bound = this.bound(type);
     if (bound.length > 0) return bound;
     try {
-      return [this.#adapter.bind(type, (to) => to.toSelf().inSingletonScope())];
+      return [this.parts.adapter.bind(type, (to) => to.toSelf().inSingletonScope())];
     } catch (error) {
-      this.#faults.unbuilt(type.name, error);
+      this.parts.faults.unbuilt(type.name, error);
       return [];
     }
   }
@@ -58,7 +49,7 @@ export class Binder {
     const dependencies = dependenciesOf(bean);
     const fault = this.#faultOf(bean, dependencies);
     if (fault !== undefined) {
-      this.#faults.report(`${label} ${fault}`);
+      this.parts.faults.report(`${label} ${fault}`);
       return [];
     }
     const checked = (value: unknown): unknown => {
@@ -74,18 +65,18 @@ export class Binder {
         .toResolvedValue(build as () => unknown, [type, ...dependencies] as never)
         .inSingletonScope()
         .when(({ name }) => name === undefined || name === bean.name);
-    return [this.#adapter.bind(bean.id, define, { name: bean.name, label })];
+    return [this.parts.adapter.bind(bean.id, define, { name: bean.name, label })];
   }
 
   #faultOf(bean: BeanDefinition, dependencies: (BeanDependency | undefined)[]): string | undefined {
-    if (this.#reserved.includes(bean.id)) {
+    if (this.parts.reserved.includes(bean.id)) {
       return `cannot provide ${nameOf(bean.id)}, which the application binds. Use the options of bootstrap().`;
     }
     const missing = dependencies.indexOf(undefined);
     if (missing >= 0) {
       return `has nothing to inject into parameter ${missing + 1}. List it in { inject: [...] }, or mark it with @Value.`;
     }
-    const twin = this.#adapter.bindings(bean.id).find((other) => other.managed && other.bean?.name === bean.name);
+    const twin = this.parts.adapter.bindings(bean.id).find((other) => other.managed && other.bean?.name === bean.name);
     return twin && `has the same id and name (${quote(bean.name)}) as ${twin.label}. Give one another name.`;
   }
 }

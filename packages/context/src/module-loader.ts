@@ -1,11 +1,9 @@
 import type { ContainerModule, ServiceIdentifier } from 'inversify';
-import type { Config } from '../../config/index.js';
-import { type Logger, quote, refuse } from '../../support/index.js';
+import { quote, refuse } from '../../support/index.js';
 import type { ContainerAdapter } from './adapter/container-adapter.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
 import { type BeanDefinition, beansOf, isIdentifier } from './decorators/bean.js';
 import { Binder } from './binder.js';
-import type { ConditionReport } from './conditions/condition-report.js';
 import { conditionalMethodsOf, type Rule, rulesOf } from './conditions/conditional.js';
 import { compareStandings, type Default, type Standing, takeNext, Tier } from './conditions/defaults.js';
 import {
@@ -14,17 +12,14 @@ import {
   type ImportSelector,
   type StarterRequest,
 } from './decorators/configuration.js';
-import { loadStarters } from './discovery/starters.js';
+import { loadStarters, type StarterParts } from './discovery/starters.js';
 import type { Class } from './common/extension-points.js';
-import type { Faults } from './common/faults.js';
 
 /** What the loading of modules works with. */
-export interface LoaderParts {
+export interface LoaderParts extends StarterParts {
   adapter: ContainerAdapter;
-  conditions: ConditionReport;
-  config: Config;
-  faults: Faults;
-  logger: Logger;
+  /** The ids that no bean may take. */
+  reserved: readonly ServiceIdentifier[];
 }
 
 /** A class that some module has named. */
@@ -48,10 +43,9 @@ export class ModuleLoader {
   #builtIn = new Set<unknown>();
   #beansBound = 0;
 
-  /** No bean may take one of the `reserved` ids. */
-  constructor(parts: LoaderParts, reserved: readonly ServiceIdentifier[]) {
+  constructor(parts: LoaderParts) {
     this.#parts = parts;
-    this.#binder = new Binder(parts.adapter, parts.faults, reserved);
+    this.#binder = new Binder(parts);
   }
 
   /**

@@ -83,7 +83,7 @@ export async function startContext(
   }
   const logger = safeLogger(options.logger ?? defaultLogger);
   const context = new ApplicationContext({ container, ownsContainer: !options.container, config, clock, logger });
-  await context.start([...builtIn, root], signals, passive);
+  await context.start([...builtIn, root], { signals, passive });
   return context;
 }
 

@@ -7,14 +7,8 @@ import { type LoaderParts, ModuleLoader } from './module-loader.js';
 import type { PostProcessing } from './post-processing.js';
 import { valueSupplier } from './decorators/value.js';
 
-/** What a start works with. */
-export interface StartupParts extends LoaderParts {
-  processing: PostProcessing;
-}
-
 /** Takes an application from its root module to started lifecycles, and stops those again. */
 export class Startup {
-  readonly #parts: StartupParts;
   readonly #built = new Map<TrackedBinding, unknown>();
   readonly #entered = new Set<TrackedBinding>();
   readonly #started: Lifecycle[] = [];
@@ -22,14 +16,12 @@ export class Startup {
   #declared = new Set<TrackedBinding>();
   #cancelled = false;
 
-  constructor(parts: StartupParts) {
-    this.#parts = parts;
-  }
+  constructor(private readonly parts: LoaderParts & { processing: PostProcessing }) {}
 
   /** Tells whether every step was taken. Faults are reported, not thrown. If `passive`, only post-processors are built. */
-  async run(roots: readonly Class[], reserved: readonly ServiceIdentifier[], passive = false): Promise<boolean> {
-    const { adapter, conditions, faults, logger, processing } = this.#parts;
-    this.#declared = new Set(await new ModuleLoader(this.#parts, reserved).load(roots));
+  async run(roots: readonly Class[], { passive }: { passive: boolean }): Promise<boolean> {
+    const { adapter, conditions, faults, logger, processing } = this.parts;
+    this.#declared = new Set(await new ModuleLoader(this.parts).load(roots));
     conditions.log(logger);
     this.#checkValues();
     const processors = await this.#extensions(BeanPostProcessor, 'order');
@@ -81,13 +73,13 @@ export class Startup {
     try {
       await lifecycle[hook]?.();
     } catch (error) {
-      this.#parts.logger.error(`${lifecycle.constructor.name}.${hook} failed: ${describeError(error)}`);
+      this.parts.logger.error(`${lifecycle.constructor.name}.${hook} failed: ${describeError(error)}`);
     }
   }
 
   // Up front, so that every missing key is named, also those of services that are built later.
   #checkValues(): void {
-    const { adapter, config, faults } = this.#parts;
+    const { adapter, config, faults } = this.parts;
     for (const { value } of adapter.bindings().flatMap(({ managed, raw }) => (managed ? dependenciesOf(raw) : []))) {
       try {
         valueSupplier(value, config)?.();
@@ -98,7 +90,7 @@ export class Startup {
   }
 
   async #extensions<Extension extends object>(base: Class<Extension>, rank: keyof Extension): Promise<Extension[]> {
-    const { adapter, faults } = this.#parts;
+    const { adapter, faults } = this.parts;
     const found = new Set<Extension>();
     for (const binding of new Set([...this.#declared, ...adapter.bindings(base)])) {
       if (!binding.managed || !this.#provides(binding, base)) continue;
@@ -132,7 +124,7 @@ export class Startup {
       } catch (error) {
         this.#built.set(binding, undefined);
         binding.failure = { error };
-        this.#parts.faults.unbuilt(binding.label, error);
+        this.parts.faults.unbuilt(binding.label, error);
       }
     }
     return this.#built.get(binding);
@@ -143,7 +135,7 @@ export class Startup {
     if (this.#entered.has(binding)) return;
     this.#entered.add(binding);
     for (const { value } of dependenciesOf(binding.raw)) {
-      const [only, ...others] = this.#parts.adapter.bindings(value as ServiceIdentifier);
+      const [only, ...others] = this.parts.adapter.bindings(value as ServiceIdentifier);
       if (!only?.singleton || others.length > 0 || !this.#declared.has(only) || only.obstacle) continue;
       if (!this.#entered.has(only)) await this.#build(only);
       binding.failure ??= only.failure;
@@ -154,7 +146,7 @@ export class Startup {
     try {
       await (hook === 'start' ? lifecycle.start() : lifecycle.prepare?.());
     } catch (error) {
-      this.#parts.faults.failed(`${lifecycle.constructor.name}.${hook}`, error);
+      this.parts.faults.failed(`${lifecycle.constructor.name}.${hook}`, error);
     }
   }
 }

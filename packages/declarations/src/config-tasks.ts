@@ -1,6 +1,6 @@
 import type { Config } from '../../config/index.js';
-import type { ApplicationContext, ManagedBinding } from '../../context/index.js';
-import { bindingsNamed, classOf, type TaskRuntime, theOneNamed, withInstance } from '../../runtime/index.js';
+import { type ApplicationContext, classOf, type ManagedBinding } from '../../context/index.js';
+import { bindingsNamed, type TaskRuntime, theOneNamed, withInstance } from '../../runtime/index.js';
 import type { TaskContext } from '../../scheduling/index.js';
 import type { TaskSection } from '../../settings/index.js';
 import { didYouMean, messageOf, printable, quote, SchedulingError } from '../../support/index.js';

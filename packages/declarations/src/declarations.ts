@@ -36,7 +36,7 @@ export interface Declared {
 export class Declarations {
   reader: DeclarationReader;
   readonly #declared = new Map<Declaration, Declared>();
-  readonly #labels = new WeakMap<ScheduledTask, string>();
+  readonly #byTask = new WeakMap<ScheduledTask, Declared>();
   /** The names that invalid declarations ask for. */
   readonly #refused = new Map<string, Declaration>();
   /** Disabled ones without a task, because their name is taken or their scheduler is missing. */
@@ -73,7 +73,7 @@ export class Declarations {
     else this.unlisted.delete(declaration);
     if (problem && !disabled) this.context.reportFault(`${label}: ${problem}`);
     try {
-      if (plan && (disabled || !problem)) this.#schedule(declaration, name, plan, disabled);
+      if (plan && (disabled || !problem)) this.#schedule(declaration, name, plan);
       else this.#checkRest(declaration, name);
     } catch (error) {
       if (!disabled) this.context.reportFault(`${label}: ${messageOf(error)}`, error);
@@ -96,12 +96,8 @@ export class Declarations {
     else task?.cancel();
   }
 
-  #schedule(
-    declaration: Declaration,
-    name: string,
-    { trigger, options, scheduler }: TaskPlan,
-    disabled: boolean,
-  ): void {
+  #schedule(declaration: Declaration, name: string, { trigger, options, scheduler }: TaskPlan): void {
+    const disabled = trigger instanceof DisabledSchedule;
     const { tasks } = this.runtime;
     const holder = tasks.find(name);
     if (holder && disabled) return;
@@ -118,12 +114,13 @@ export class Declarations {
     tasks.keep(task);
     this.unlisted.delete(declaration);
     this.#succeed(task);
-    this.#declared.set(declaration, Object.assign(current, { task }));
-    this.#labels.set(task, declaration.label);
+    const declared = Object.assign(current, { task });
+    this.#declared.set(declaration, declared);
+    this.#byTask.set(task, declared);
   }
 
   #displace(holder: ScheduledTask): void {
-    const declaration = this.list().find(({ task }) => task === holder)?.declaration;
+    const declaration = this.#byTask.get(holder)?.declaration;
     if (!declaration) return void this.runtime.tasks.remove(holder.name);
     this.withdraw(declaration);
     this.unlisted.set(declaration, holder.name);
@@ -147,7 +144,8 @@ export class Declarations {
   #checkName({ label }: Declaration, name: string): boolean {
     const holder = this.runtime.tasks.find(name);
     const held = holder && holder.state !== 'cancelled' && holder.state !== 'disabled';
-    const other = held ? (this.#labels.get(holder) ?? 'a task added in code') : this.#refused.get(name)?.label;
+    const rival = held ? this.#byTask.get(holder)?.declaration : this.#refused.get(name);
+    const other = rival?.label ?? (held && 'a task added in code');
     if (other) this.context.reportFault(`${label} and ${other} are both named ${quote(name)}. Rename one.`);
     return !other;
   }

@@ -49,11 +49,8 @@ export class Jobs {
     const faults: OptionFault[] = [];
     const own = collectOptions({ job, triggers, method, arguments: args, name }, readers, faults);
     const jobName = own.name ?? (own.job && jobNameOf(own.job) + (own.method ? `.${own.method}` : ''));
-    for (const { option, message } of faults) {
-      this.context.reportFault(
-        `${jobName ? `Job ${printable(jobName)}` : `A job of ${origin}`}, ${option}: ${message}`,
-      );
-    }
+    const subject = jobName ? `Job ${printable(jobName)}` : `A job of ${origin}`;
+    for (const { option, message } of faults) this.context.reportFault(`${subject}, ${option}: ${message}`);
     if (!own.job || !own.triggers || !jobName) return [];
     if (this.#names.has(jobName)) {
       this.context.reportFault(`Two jobs are named ${quote(jobName)}. Rename one, or give one job all the triggers.`);
@@ -62,6 +59,9 @@ export class Jobs {
     this.#names.add(jobName);
 
     const id = own.job;
+    const { method: key = 'execute' } = own;
+    const call = (args: readonly unknown[]): unknown =>
+      withInstance(this.#binding(id), (instance) => bodyOf(instance, id, key).call(instance, ...args));
     const gate = this.#gate(jobName);
     return own.triggers.map(({ data: triggerData, name: triggerName, ...schedule }) => {
       // As the declaration's problem, so that a disabled trigger is not validated.
@@ -73,7 +73,7 @@ export class Jobs {
           return void problems.push(`${option}: ${messageOf(error)}`);
         }
       };
-      attempt('job', () => this.#check(id, own.method ?? 'execute'));
+      attempt('job', () => this.#check(id, key));
       const merged = attempt('data', () => this.#merge(data, triggerData));
       const overlaps = attempt('concurrent', () => readBoolean(this.#resolve(concurrent)));
       const named = typeof triggerName === 'string' && triggerName.trim() ? `${jobName}.${triggerName.trim()}` : '';
@@ -85,11 +85,7 @@ export class Jobs {
         ...(overlaps ? {} : { gate }),
       };
       const fn: TaskFunction = (context) =>
-        this.#call(
-          id,
-          own.method ?? 'execute',
-          own.arguments ?? [Object.assign(context, { jobName, data: { ...merged } })],
-        );
+        call(own.arguments ?? [Object.assign(context, { jobName, data: { ...merged } })]);
       return { label: named || jobName, definition, fn, problem: problems.join(' ') || undefined };
     });
   }
@@ -102,13 +98,8 @@ export class Jobs {
   // Its runs are drained and decorated by their schedulers, so it is not one of the application's executors.
   #gate(jobName: string): PooledTaskExecutor {
     const { clock, logger } = this.context;
-    const gate = new PooledTaskExecutor({
-      name: `Job ${jobName}`,
-      coreSize: 1,
-      queueCapacity: Infinity,
-      clock,
-      logger,
-    });
+    const limits = { coreSize: 1, queueCapacity: Infinity };
+    const gate = new PooledTaskExecutor({ name: `Job ${jobName}`, ...limits, clock, logger });
     this.#gates.push(gate);
     return gate;
   }
@@ -139,10 +130,6 @@ export class Jobs {
     // One that is built asynchronously is checked by its first run.
     if (isThenable(instance)) instance.then(undefined, () => {});
     else bodyOf(instance, id, method);
-  }
-
-  #call(id: ServiceIdentifier, method: string, args: readonly unknown[]): unknown {
-    return withInstance(this.#binding(id), (instance) => bodyOf(instance, id, method).call(instance, ...args));
   }
 }
 

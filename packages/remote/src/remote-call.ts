@@ -36,6 +36,21 @@ export function liveArgumentOf(argument: unknown): LiveArgument | undefined {
   return prototype && Reflect.getPrototypeOf(prototype) ? undefined : { signal };
 }
 
+/** The signals among the arguments of a call. */
+export function signalsOf(live: readonly (LiveArgument | undefined)[]): AbortSignal[] {
+  return live.flatMap((argument) => argument?.signal ?? []);
+}
+
+/** Calls `listener` with the reason of a signal that aborts, or has. Gives the function that ends this. */
+export function onAbort(signals: readonly AbortSignal[], listener: (reason: unknown) => void): () => void {
+  const tell = (event: Event): void => listener((event.target as AbortSignal).reason);
+  for (const signal of signals) {
+    if (signal.aborted) listener(signal.reason);
+    else signal.addEventListener('abort', tell);
+  }
+  return () => signals.forEach((signal) => signal.removeEventListener('abort', tell));
+}
+
 /** Describes a call. Do it inside the decorators, which may write to its carrier as they run. */
 export function describeCall(name: string, call: MethodCall): RemoteCall {
   const { binding, args, carrier } = call;

@@ -1,7 +1,7 @@
-import type { ApplicationContext, Class, ManagedBinding } from '../../context/index.js';
+import { type ApplicationContext, type Class, classOf, type ManagedBinding } from '../../context/index.js';
 import { asyncMethodsOf, AsyncPostProcessor, labelOf, originalOf } from '../../decorators/index.js';
 import { decorate, type TaskDecorator, type TaskExecutor } from '../../execution/index.js';
-import { classOf, type MethodKey, TASK_DECORATORS, TaskRuntime } from '../../runtime/index.js';
+import { type MethodKey, TASK_DECORATORS, TaskRuntime } from '../../runtime/index.js';
 import { describeError, printable, quote, SchedulingError } from '../../support/index.js';
 import type { RemoteCall } from './remote-call.js';
 
@@ -37,12 +37,8 @@ export class RemoteMethods {
       : current;
     const body = originalOf(current) ?? unwrapped;
     const decorators = await (this.#decorators ??= this.#runtime.beans(TASK_DECORATORS).all());
-    return (args) =>
-      decorate(decorators, () => body.apply(instance, [...args]), {
-        name,
-        kind: 'remote',
-        carrier: { ...call.carrier },
-      })();
+    const task = { name, kind: 'remote', carrier: { ...call.carrier } } as const;
+    return (args) => decorate(decorators, () => body.apply(instance, [...args]), task)();
   }
 
   /** Reports, in this container, the failure of a call that nobody awaits. */

@@ -4,12 +4,6 @@ import { isThenable } from '../../support/index.js';
 /** The name of a method. */
 export type MethodKey = string | symbol;
 
-/** The class of an instance; absent for an object without one. */
-export function classOf(instance: object): Class | undefined {
-  const type: unknown = (Object.getPrototypeOf(instance) as object | null)?.constructor;
-  return typeof type === 'function' ? (type as Class) : undefined;
-}
-
 /** What a class has under `method` now. Never through a getter, which might bind the method to the prototype for good. */
 export function methodOf(type: Class, method: MethodKey): unknown {
   for (let link: unknown = type.prototype; link; link = Object.getPrototypeOf(link)) {

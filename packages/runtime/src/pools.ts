@@ -130,7 +130,7 @@ export class Pools {
     const shared = { name, clock, logger, config, decorators: this.#decorators };
     dispatcherOf(pool)?.adopt({ ...shared, gracePeriod: execution });
     if (!(pool instanceof ManagedTaskScheduler)) return;
-    pool.adopt({ ...shared, gracePeriod: scheduling }, { registry: this.tasks, findStore: this.findStore });
+    pool.adopt({ ...shared, gracePeriod: scheduling }, this.tasks, this.findStore);
     if (this.running) pool.open();
     else if (this.stopped) pool.stop();
   }

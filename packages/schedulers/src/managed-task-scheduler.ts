@@ -68,12 +68,6 @@ export const schedulerReaders = {
 
 const NO_OPTIONS: TaskOptions = {};
 
-/** What an application gives to a scheduler that it adopts. @internal */
-export interface SchedulerHome {
-  readonly registry: TaskRegistry;
-  readonly findStore: () => StoreLink | undefined;
-}
-
 /** What the built-in schedulers share: the timer engine, the tasks and closing. They differ in where runs wait. */
 export abstract class ManagedTaskScheduler extends TaskScheduler {
   /** @internal */
@@ -86,7 +80,7 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
   pool: Dispatcher | undefined;
   readonly #own: ReadOptions<typeof schedulerReaders>;
   readonly #closedHooks: (() => void)[] = [];
-  #findStore: SchedulerHome['findStore'] | undefined;
+  #findStore: (() => StoreLink | undefined) | undefined;
   #closing: Promise<void> | undefined;
 
   /** @internal */
@@ -130,13 +124,8 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     if (values.cluster && values.name === undefined)
       refuse('a name for a cluster task, by which all nodes know it', undefined);
     const name = values.name ?? registry.nameWith(this.#own.namePrefix ?? `${fn.name || 'task'}-`);
-    const task = new Task(host, {
-      name,
-      fn,
-      component: values.component,
-      timing,
-      policies: policiesOf(values, options),
-    });
+    const policies = policiesOf(values, options);
+    const task = new Task(host, { name, fn, component: values.component, timing, policies });
     registry.register(task);
     warnOfSchedule(task);
     task.announce('added');
@@ -148,7 +137,7 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     const close = async (): Promise<void> => {
       const gracePeriod = parseDuration(options?.gracePeriod ?? this.environment.gracePeriod);
       this.stop();
-      await (this.#closing ??= this.drain(gracePeriod).then(() => {
+      await (this.#closing ??= this.drainOwnWork(gracePeriod).then(() => {
         this.host.overruns.stop();
         for (const hook of this.#closedHooks.splice(0)) hook();
       }));
@@ -157,7 +146,7 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
   }
 
   /** Moves into an application, with any tasks it has. They wait for `open`. @internal */
-  adopt(inherited: Environment, { registry, findStore }: SchedulerHome): void {
+  adopt(inherited: Environment, registry: TaskRegistry, findStore: () => StoreLink | undefined): void {
     const { host } = this;
     const tasks = host.tasks();
     this.environment = environmentOf(this.#own, inherited);
@@ -209,7 +198,7 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
   }
 
   /** Lets its work finish, and frees its pool. @internal */
-  protected async drain(gracePeriod: number): Promise<void> {
+  protected async drainOwnWork(gracePeriod: number): Promise<void> {
     await drain(this, gracePeriod);
     await this.pool?.dispose();
   }

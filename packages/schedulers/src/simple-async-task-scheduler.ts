@@ -67,7 +67,7 @@ export class SimpleAsyncTaskScheduler extends ManagedTaskScheduler implements Ta
   }
 
   /** @internal */
-  protected override async drain(gracePeriod: number): Promise<void> {
+  protected override async drainOwnWork(gracePeriod: number): Promise<void> {
     await Promise.all([drain(this, gracePeriod), this.pool.close({ gracePeriod })]);
   }
 

@@ -14,7 +14,7 @@ import {
   type Runnable,
   type SubmitOptions,
 } from '../../execution/index.js';
-import { liveArgumentOf } from '../../remote/index.js';
+import { liveArgumentOf, onAbort, signalsOf } from '../../remote/index.js';
 import {
   InvalidOptionsError,
   loadPeer,
@@ -29,7 +29,7 @@ import {
 import { type Duration, readDuration } from '../../time/index.js';
 import { settingsOf } from './worker-settings.js';
 import { WorkerThread, type WorkerThreadOptions } from './worker-thread.js';
-import { onAbort, signalsOf, WorkerThreads } from './worker-threads.js';
+import { WorkerThreads } from './worker-threads.js';
 
 /** Options of a `WorkerThreadTaskExecutor`. */
 export interface WorkerThreadTaskExecutorOptions extends EnvironmentOptions {

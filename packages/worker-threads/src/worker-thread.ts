@@ -10,8 +10,9 @@ import {
   type RemoteError,
   restoreBuffers,
   serializeError,
+  signalsOf,
 } from '../../remote/index.js';
-import { describeError, type Logger, messageOf, printable, SchedulingError } from '../../support/index.js';
+import { describeError, type Logger, messageOf, printable, SchedulingError, waitBriefly } from '../../support/index.js';
 import { formatDuration } from '../../time/index.js';
 import type {
   WorkerAbort,
@@ -24,6 +25,7 @@ import type {
 
 /** How long to wait for a terminated thread. One inside a synchronous system call ends only when that returns. */
 const TIME_TO_EXIT = 500;
+const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Options of a {@link WorkerThread}. */
 export interface WorkerThreadOptions {
@@ -37,7 +39,7 @@ export interface WorkerThreadOptions {
 
 /** Real time, since that is what threads run in. */
 export function after(delay: number, callback: () => void): NodeJS.Timeout {
-  return setTimeout(callback, Math.min(delay, 2 ** 31 - 1));
+  return setTimeout(callback, Math.min(delay, LONGEST_TIMER));
 }
 
 /** One thread and its container. It is a piscina pool of one, since a larger one cannot tell each thread to close. */
@@ -46,7 +48,7 @@ export class WorkerThread {
   readonly ready: Promise<void>;
   readonly #options: WorkerThreadOptions;
   readonly #pool: Piscina;
-  #terminated: Promise<void> | undefined;
+  #terminated: Promise<unknown> | undefined;
   #alive = true;
   #faulty = false;
   /** What waits for the thread. */
@@ -123,7 +125,7 @@ export class WorkerThread {
     const reasons = new Map<number, unknown>();
     let deadline: NodeJS.Timeout | undefined;
     let forced: AbortSignal | undefined;
-    const signals = new Set([shutdown, ...live.flatMap((argument) => argument?.signal ?? [])]);
+    const signals = new Set([shutdown, ...signalsOf(live)]);
     const abort = (event: Event): void => {
       const signal = event.target as AbortSignal;
       live.forEach((argument, index) => {
@@ -168,20 +170,16 @@ export class WorkerThread {
   /** Lets it destroy its services for up to `timeout`, and ends it. Never rejects. */
   async close(timeout: number): Promise<void> {
     const { name, logger } = this.#options;
-    const deadline = after(timeout, () => {
-      logger.warn(
-        `A thread of ${printable(name)} did not close within ${formatDuration(timeout)}, and was terminated.`,
-      );
-      void this.#terminate();
-    });
-    await this.ready.catch(() => {});
-    try {
+    const close = async (): Promise<void> => {
+      await this.ready.catch(() => {});
       if (this.#alive) await this.#run('close', undefined);
-    } catch (error) {
-      if (!this.#terminated)
-        logger.error(`A thread of ${printable(name)} crashed as it closed: ${describeError(error)}`);
+    };
+    const thread = `A thread of ${printable(name)}`;
+    const crashed = (error: unknown): unknown =>
+      this.#terminated ?? logger.error(`${thread} crashed as it closed: ${describeError(error)}`);
+    if (!(await waitBriefly(close().catch(crashed), Math.min(timeout, LONGEST_TIMER)))) {
+      logger.warn(`${thread} did not close within ${formatDuration(timeout)}, and was terminated.`);
     }
-    clearTimeout(deadline);
     await this.#terminate();
   }
 
@@ -201,11 +199,8 @@ export class WorkerThread {
     for (const reject of this.#waiting) reject(error);
   }
 
-  #terminate(): Promise<void> {
+  #terminate(): Promise<unknown> {
     this.#alive = false;
-    return (this.#terminated ??= new Promise((resolve) => {
-      const deadline = after(TIME_TO_EXIT, resolve);
-      void this.#pool.destroy().then(() => resolve(clearTimeout(deadline)));
-    }));
+    return (this.#terminated ??= waitBriefly(this.#pool.destroy(), TIME_TO_EXIT));
   }
 }

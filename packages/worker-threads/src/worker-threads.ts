@@ -1,6 +1,6 @@
 import { clearTimeout } from 'node:timers';
 import type { MethodCall } from '../../execution/index.js';
-import { checkCloneable, describeCall, type LiveArgument, liveArgumentOf } from '../../remote/index.js';
+import { checkCloneable, describeCall, liveArgumentOf, onAbort, signalsOf } from '../../remote/index.js';
 import { after, type WorkerThread } from './worker-thread.js';
 
 /** Services are destroyed even where the grace period is zero. */
@@ -83,19 +83,4 @@ export class WorkerThreads {
     promise.then(forget, forget);
     return promise;
   }
-}
-
-/** The signals among the arguments of a call. */
-export function signalsOf(live: readonly (LiveArgument | undefined)[]): AbortSignal[] {
-  return live.flatMap((argument) => argument?.signal ?? []);
-}
-
-/** Calls `listener` with the reason of a signal that aborts, or has. Gives the function that ends this. */
-export function onAbort(signals: readonly AbortSignal[], listener: (reason: unknown) => void): () => void {
-  const tell = (event: Event): void => listener((event.target as AbortSignal).reason);
-  for (const signal of signals) {
-    if (signal.aborted) listener(signal.reason);
-    else signal.addEventListener('abort', tell);
-  }
-  return () => signals.forEach((signal) => signal.removeEventListener('abort', tell));
 }

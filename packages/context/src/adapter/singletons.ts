@@ -1,5 +1,4 @@
-import { describeError, isThenable, type Logger } from '../../../support/index.js';
-import { waitBriefly } from '../common/wait-briefly.js';
+import { describeError, isThenable, type Logger, waitBriefly } from '../../../support/index.js';
 import { implementationOf } from './activation-hook.js';
 import { hookMethodsOf } from './class-metadata.js';
 import { leaving } from './container-node.js';

@@ -19,7 +19,8 @@ interface Manifest {
   [FIELD]?: { autoConfiguration?: unknown };
 }
 
-interface Parts {
+/** What the loading of starters works with. */
+export interface StarterParts {
   config: Config;
   conditions: ConditionReport;
   faults: Faults;
@@ -27,7 +28,7 @@ interface Parts {
 }
 
 /** The configuration classes of the starters that `requests` ask for, by package name. */
-export async function loadStarters(requests: readonly StarterRequest[], parts: Parts): Promise<Class[]> {
+export async function loadStarters(requests: readonly StarterRequest[], parts: StarterParts): Promise<Class[]> {
   const { config, conditions, faults, logger } = parts;
   const settings = config.entries(SETTING).map(({ key }) => key);
   const excluded = new Set([

@@ -3,11 +3,12 @@ import {
   ApplicationContext,
   BeanPostProcessor,
   type Class,
+  classOf,
   type Lifecycle,
   type ManagedBinding,
 } from '../../../context/index.js';
 import type { MethodCall } from '../../../execution/index.js';
-import { classOf, type MethodKey, methodOf, TaskRuntime } from '../../../runtime/index.js';
+import { type MethodKey, methodOf, TaskRuntime } from '../../../runtime/index.js';
 import { messageOf } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
 import { AsyncCalls } from './async-calls.js';

@@ -3,6 +3,7 @@ import {
   ApplicationContext,
   BeanPostProcessor,
   type Class,
+  classOf,
   type Lifecycle,
   type ManagedBinding,
 } from '../../../context/index.js';
@@ -15,7 +16,7 @@ import {
   problemOf,
   SCHEDULING_CONFIGURERS,
 } from '../../../declarations/index.js';
-import { classOf, type MethodKey, TaskRuntime, withInstance } from '../../../runtime/index.js';
+import { type MethodKey, TaskRuntime, withInstance } from '../../../runtime/index.js';
 import type { TaskContext, TaskFunction } from '../../../scheduling/index.js';
 import { guard, isThenable, messageOf } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
@@ -113,9 +114,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
     if (this.#types.has(binding) || !scheduledMethods.of(type)) return;
     this.#types.set(binding, type!);
     // Later, because the instance that has just been built may still be in its @postConstruct.
-    if (this.#unmounted.push(binding) === 1 && this.#prepared) {
-      queueMicrotask(() => void this.#mountLate());
-    }
+    if (this.#unmounted.push(binding) === 1 && this.#prepared) queueMicrotask(() => void this.#mountLate());
   }
 
   async #mountLate(): Promise<void> {
@@ -180,21 +179,16 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   }
 
   #declare(type: Class, owner: object): Declaration[] {
-    const declared: Declaration[] = [];
-    for (const [method, all] of scheduledMethods.of(type)!) {
-      const label = labelOf(type, method);
-      for (const { options, parameters } of all) {
-        const declaration = {
-          label,
-          definition: { ...options, component: owner },
-          problem: problemOf(type, owner === type ? undefined : owner, method, parameters),
-          isAsync: this.#runtime.isAsync(type, method),
-          fn: this.#caller(type, owner, method),
-        };
-        this.declarations.declare(declaration);
-        declared.push(declaration);
-      }
-    }
+    const declared = [...scheduledMethods.of(type)!].flatMap(([method, all]) =>
+      all.map(({ options, parameters }) => ({
+        label: labelOf(type, method),
+        definition: { ...options, component: owner },
+        problem: problemOf(type, owner === type ? undefined : owner, method, parameters),
+        isAsync: this.#runtime.isAsync(type, method),
+        fn: this.#caller(type, owner, method),
+      })),
+    );
+    for (const declaration of declared) this.declarations.declare(declaration);
     return declared;
   }
 

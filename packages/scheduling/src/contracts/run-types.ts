@@ -23,6 +23,9 @@ export type TaskFunction = (context: TaskContext) => unknown;
 /** How a slot ended. `'lost'`: its node died, and its guarantee is at most once. */
 export type RunOutcome = 'success' | 'failure' | 'timeout' | 'aborted' | 'skipped' | 'lost';
 
+/** Every outcome. The first four are those of a run that was launched. */
+export const OUTCOMES: readonly RunOutcome[] = ['success', 'failure', 'timeout', 'aborted', 'skipped', 'lost'];
+
 /** How many of a task's slots ended in each way. A misfire counts once, however many slots it covers. */
 export type RunCounts = Readonly<Record<RunOutcome, number>>;
 

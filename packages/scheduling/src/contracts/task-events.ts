@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
 import { guard, type Logger, readChoice, refuse } from '../../../support/index.js';
-import type { RunOutcome, RunRecord } from './run-types.js';
+import { OUTCOMES, type RunOutcome, type RunRecord } from './run-types.js';
 import type { ScheduledTask } from './scheduled-task.js';
 
 /** What changed about a task. */
@@ -31,20 +31,7 @@ interface Subscription {
   owner: TaskEvents;
 }
 
-const readType = readChoice(
-  '*',
-  'start',
-  'success',
-  'failure',
-  'timeout',
-  'aborted',
-  'skipped',
-  'lost',
-  'lease-lost',
-  'retry',
-  'overrun',
-  'change',
-);
+const readType = readChoice('*', 'start', ...OUTCOMES, 'lease-lost', 'retry', 'overrun', 'change');
 const diagnostics = channel('inversify-scheduling:task');
 
 /** Hands events to listeners and to `node:diagnostics_channel`. */

@@ -1,16 +1,16 @@
 import {
   collectOptions,
   InvalidOptionsError,
-  messageOf,
   type OptionFault,
   readBoolean,
   readChoice,
+  type Reader,
   type ReadOptions,
   readText,
 } from '../../../support/index.js';
 import { type Duration, parseDuration, TimeZone } from '../../../time/index.js';
-import { CronTrigger, DelayTrigger, PeriodicTrigger, readPeriod, readTrigger } from '../triggers/built-in-triggers.js';
-import { DisabledSchedule } from '../triggers/schedule.js';
+import { CronTrigger, PeriodicTrigger, readPeriod, readTrigger } from '../triggers/built-in-triggers.js';
+import { DisabledSchedule, OnceSchedule } from '../triggers/schedule.js';
 import type { Trigger } from '../triggers/trigger.js';
 import { checkCombination, taskOptionReaders } from './policies.js';
 import { readInstant } from './read-instant.js';
@@ -116,14 +116,8 @@ function readSchedule(
 ): Trigger | Date | undefined {
   const given = (attributes: readonly string[]): string[] =>
     attributes.filter((name) => definition[name] !== undefined);
-  const attempt = <Value>(option: string, read: () => Value): Value | undefined => {
-    try {
-      return read();
-    } catch (error) {
-      faults.push({ option, message: messageOf(error) });
-      return undefined;
-    }
-  };
+  const attempt = <Value>(option: string, read: Reader<Value>): Value | undefined =>
+    collectOptions({ [option]: definition[option] }, { [option]: read }, faults)[option];
   const kinds = given(SCHEDULE_KINDS);
   const delays = given(INITIAL_DELAYS);
   const [kind = delays[0]] = kinds;
@@ -144,8 +138,8 @@ function readSchedule(
   if (kind === 'at') return values.at === undefined ? undefined : new Date(values.at);
   if (kind === 'trigger') return values.trigger;
   const [delay] = delays;
-  const initialDelay = delay ? attempt(delay, () => parseDuration(definition[delay] as Duration, timeUnit)) : 0;
-  if (kind === delay) return new DelayTrigger(initialDelay ?? 0);
-  const period = attempt(kind, () => readPeriod(definition[kind], timeUnit));
+  const initialDelay = delay ? attempt(delay, (input) => parseDuration(input as Duration, timeUnit)) : 0;
+  if (kind === delay) return new OnceSchedule('delay', initialDelay ?? 0);
+  const period = attempt(kind, (input) => readPeriod(input, timeUnit));
   return period ? new PeriodicTrigger(period, { fixedRate: kind.startsWith('fixedRate'), initialDelay }) : undefined;
 }

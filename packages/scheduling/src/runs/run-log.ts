@@ -1,8 +1,7 @@
-import type { RunCounts, RunOutcome, RunRecord } from '../contracts/run-types.js';
+import { OUTCOMES, type RunCounts, type RunRecord } from '../contracts/run-types.js';
 import { dateOf } from '../triggers/schedule.js';
 import type { Run } from './run.js';
 
-const OUTCOMES: readonly RunOutcome[] = ['success', 'failure', 'timeout', 'aborted'];
 const FIELDS = 4;
 
 /** A task's counts and latest runs. Runs are numbers in a ring, so that recording one leaves no garbage. */

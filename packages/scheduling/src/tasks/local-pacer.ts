@@ -67,15 +67,17 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
     return this.#jitter.share;
   }
 
-  start(): void {
-    if (this.#follow()) this.#proceed();
-  }
-
-  resume(): void {
-    if (!this.#follow()) return;
+  follow(how: 'start' | 'resume'): void {
+    if (this.#following) return;
+    this.#following = true;
+    if (this.#place === 'new' && how === 'start') return this.#proceed();
+    const { timing } = this;
     const now = this.#now();
-    if (this.#place === 'known' && this.#plan(-Infinity).wake < now)
-      this.#due = slotAfterPause(this.timing, this.#due, now);
+    // The wall clock may have been set back meanwhile. With no run to tell by, that shows as an earlier first slot.
+    if (this.#last - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
+    if (timing.kind === 'cron' && !this.#hasTaken) this.#due = Math.min(this.#due, timing.first(now));
+    if (how === 'start') return this.#proceed();
+    if (this.#place === 'known' && this.#plan(-Infinity).wake < now) this.#due = slotAfterPause(timing, this.#due, now);
     this.#proceed(now);
   }
 
@@ -161,18 +163,6 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
 
   get #hasTaken(): boolean {
     return this.#last > -Infinity;
-  }
-
-  /** Tells whether it was suspended. The wall clock may have been set back meanwhile. */
-  #follow(): boolean {
-    if (this.#following) return false;
-    this.#following = true;
-    if (this.#place === 'new') return true;
-    const now = this.#now();
-    if (this.#last - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
-    // With no run to tell by, the step shows only as an earlier first slot.
-    if (this.timing.kind === 'cron' && !this.#hasTaken) this.#due = Math.min(this.#due, this.timing.first(now));
-    return true;
   }
 
   /** Waits for the next slot, which it looks for first if need be. */

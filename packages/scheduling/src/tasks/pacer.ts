@@ -19,11 +19,9 @@ export interface Pacer {
   readonly lateness: number;
   /** How many runs count toward `maxRuns`. */
   readonly runs: number;
-  /** Takes slots from now on. Those that have passed were missed. */
-  start(): void;
-  /** As `start`, after a pause: slots that have passed were not missed. */
-  resume(): void;
-  /** Takes no slot until `start` or `resume`, but keeps its place. */
+  /** Takes slots from now on. Those that have passed were missed, unless it resumes after a pause. */
+  follow(how: 'start' | 'resume'): void;
+  /** Takes no slot until `follow`, but keeps its place. */
   suspend(): void;
   /** Called while it is suspended. */
   scheduleChanged(change: ScheduleChange): void;

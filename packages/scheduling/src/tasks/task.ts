@@ -132,9 +132,9 @@ export class Task implements ScheduledTask, RunOwner<Run> {
     if (first) this.#retire('cancelled');
   }
 
-  /** Has its pacer `'start'` or `'resume'`, unless something speaks against following the schedule. */
+  /** Has its pacer follow the schedule, unless something speaks against that. */
   follow(how: 'start' | 'resume'): void {
-    if (this.host.phase === 'open' && this.accepts('slot')) this.pacer[how]();
+    if (this.host.phase === 'open' && this.accepts('slot')) this.pacer.follow(how);
     else this.pacer.suspend();
     this.#queue?.drain();
   }

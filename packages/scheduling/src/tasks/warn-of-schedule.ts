@@ -5,11 +5,8 @@ import type { Task } from './task.js';
 /** Logs what is doubtful about a task's schedule. */
 export function warnOfSchedule({ name, timing, policies, host }: Task): void {
   const warn = (text: string): void => host.logger.warn(`${printable(name)}: ${text}`);
-  if (
-    policies.endAt < Infinity &&
-    policies.endAt < (timing.kind === 'once' && timing.onWall ? timing.first(0) : host.clock.now())
-  )
-    warn('its endAt has passed, so it will never fire.');
+  const first = (): number => (timing.kind === 'once' && timing.onWall ? timing.first(0) : host.clock.now());
+  if (policies.endAt < Infinity && policies.endAt < first()) warn('its endAt has passed, so it will never fire.');
   if (!(timing instanceof CronSchedule)) return;
   const { warnings, text, dialect } = timing.expression;
   for (const warning of warnings) warn(warning);

@@ -2,15 +2,7 @@ import { types } from 'node:util';
 import { CronExpression, type CronOptions } from '../../../cron/index.js';
 import { readBoolean, type Reader, readObjectWith, readOptions, refuse } from '../../../support/index.js';
 import { type Duration, parseDuration, type TimeUnit } from '../../../time/index.js';
-import {
-  CronSchedule,
-  CustomSchedule,
-  dateOf,
-  DisabledSchedule,
-  OnceSchedule,
-  PeriodicSchedule,
-  type Schedule,
-} from './schedule.js';
+import { CronSchedule, CustomSchedule, dateOf, OnceSchedule, PeriodicSchedule, Schedule } from './schedule.js';
 import type { Trigger, TriggerContext } from './trigger.js';
 
 const cronSchedules = new WeakMap<CronExpression, CronSchedule>();
@@ -77,21 +69,12 @@ export class PeriodicTrigger implements Trigger {
   }
 }
 
-/** Fires once, after a delay. */
-export class DelayTrigger implements Trigger {
-  constructor(readonly delay: number) {}
-
-  nextExecution({ clock, lastScheduledExecution }: TriggerContext): Date | null {
-    return lastScheduledExecution ? null : dateOf(clock.now() + this.delay);
-  }
-}
-
 /** Reads an object with `nextExecution`. */
 export const readTrigger: Reader<Trigger> = readObjectWith<Trigger>('nextExecution');
 
 /** The engine's form of a trigger. A subclass that overrides `nextExecution` counts as the user's own. */
 export function scheduleOf(trigger: Trigger | Date): Schedule {
-  if (trigger instanceof DisabledSchedule) return trigger;
+  if (trigger instanceof Schedule) return trigger;
   if (isPlain(trigger, CronTrigger)) {
     let schedule = cronSchedules.get(trigger.expression);
     if (!schedule) cronSchedules.set(trigger.expression, (schedule = new CronSchedule(trigger.expression)));
@@ -100,7 +83,6 @@ export function scheduleOf(trigger: Trigger | Date): Schedule {
   if (isPlain(trigger, PeriodicTrigger)) {
     return new PeriodicSchedule(trigger.fixedRate ? 'fixedRate' : 'fixedDelay', trigger.period, trigger.initialDelay);
   }
-  if (trigger instanceof DelayTrigger) return new OnceSchedule('delay', trigger.delay);
   if (types.isDate(trigger) && !Number.isNaN(trigger.getTime())) return new OnceSchedule('date', trigger.getTime());
   if (typeof (trigger as Trigger | undefined)?.nextExecution === 'function')
     return new CustomSchedule(trigger as Trigger);

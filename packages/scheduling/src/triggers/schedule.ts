@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { CronDialect, CronExpression, DstRule } from '../../../cron/index.js';
 import { quote, SchedulingError } from '../../../support/index.js';
 import type { Clock } from '../../../time/index.js';
-import type { Trigger } from './trigger.js';
+import type { Trigger, TriggerContext } from './trigger.js';
 
 /** When a task runs. Periods and delays are in milliseconds. */
 export type ScheduleDescription =
@@ -116,8 +116,8 @@ export class PeriodicSchedule extends Schedule {
   }
 }
 
-/** One run: at an instant on the wall clock, or after a delay. */
-export class OnceSchedule extends Schedule {
+/** One run: at an instant on the wall clock, or after a delay. It is a trigger too, for a user's own scheduler. */
+export class OnceSchedule extends Schedule implements Trigger {
   readonly kind = 'once';
   readonly chained = true;
   readonly onWall: boolean;
@@ -132,6 +132,10 @@ export class OnceSchedule extends Schedule {
 
   override first(now: number): number {
     return this.onWall ? this.when : now + this.when;
+  }
+
+  nextExecution({ clock, lastScheduledExecution }: TriggerContext): Date | null {
+    return lastScheduledExecution ? null : dateOf(this.first(clock.now()));
   }
 
   next(): number {
