@@ -20,6 +20,6 @@ export {
   type ReadOptions,
 } from './src/option-readers.js';
 export { Heap } from './src/heap.js';
-export { LinkedList } from './src/linked-list.js';
+export { type Linked, LinkedList } from './src/linked-list.js';
 export { loadPeer } from './src/load-peer.js';
 export { waitBriefly } from './src/wait-briefly.js';

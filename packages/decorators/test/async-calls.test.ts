@@ -1,13 +1,16 @@
+import { AsyncResource } from 'node:async_hooks';
 import { describe, expect, jest, test } from '@jest/globals';
 import { Container, inject, preDestroy } from 'inversify';
 import {
   ApplicationContext,
   Async,
   AsyncUncaughtExceptionHandler,
+  Bean,
   EnableAsync,
   PooledTaskExecutor,
   PooledTaskScheduler,
   Scheduled,
+  TaskDecorator,
   TaskExecutor,
 } from '../../index.js';
 import { collected } from '../../../test/support/garbage.js';
@@ -37,6 +40,8 @@ describe('a pool never has more bodies working than its size', () => {
     ['catch', (result) => result.catch(ignore)],
     ['then and catch', (result) => result.then(ignore).catch(ignore)],
     ['finally', (result) => result.finally(ignore)],
+    ['a bound function', (result) => result.then(ignore.bind(null))],
+    ['a built-in function', (result) => result.then(String)],
   ])('when a call leaves the next to itself with %s', async (_, leave) => {
     const { calls, clock } = await startCalls({ 'core-size': '2' });
     let [working, peak, pages] = [0, 0, 0];
@@ -67,10 +72,59 @@ describe('a pool never has more bodies working than its size', () => {
       'a promise of its own',
       (result) => new Promise((resolve, reject) => result.then((value) => resolve(value), reject)),
     ],
+    ['handing on its resolve', (result) => new Promise((resolve, reject) => result.then(resolve).catch(reject))],
   ])('and still lends the slot of a call that waits by %s', async (_, wait) => {
     const { calls } = await startCalls({ 'core-size': '1' });
     expect(await calls.run(() => wait(calls.run(() => 'inner')))).toBe('inner');
   });
+});
+
+describe("an awaited call gets its caller's slot", () => {
+  test('also if it was made outside the pool', async () => {
+    const { calls, clock } = await startCalls({ 'core-size': '2' });
+    const results = [];
+    const work = () => calls.run(() => clock.sleep('1s').then(() => token)).then((value) => results.push(value));
+    void [work(), work()];
+    const token = calls.run(() => 'token');
+    await clock.advance('1s');
+    expect(results).toEqual(['token', 'token']);
+  });
+
+  class Delegating extends TaskExecutor {
+    pool = new PooledTaskExecutor({ coreSize: 1, queueCapacity: 0 });
+    execute = (fn, options) => this.pool.execute(fn, options);
+    submit = (fn, options) =>
+      new Promise((resolve, reject) => this.execute(() => Promise.resolve().then(fn).then(resolve, reject), options));
+    close = (options) => this.pool.close(options);
+  }
+  class OwnExecutor {
+    @Bean(TaskExecutor) taskExecutor() {
+      return new Delegating();
+    }
+  }
+  class Snapshots extends TaskDecorator {
+    decorate = (run) => AsyncResource.bind(run);
+  }
+
+  test.each([
+    ['an executor that passes it on to a pool', OwnExecutor],
+    ['a task decorator that restores the async context', Snapshots],
+  ])('also behind %s', async (_, component) => {
+    const { calls, clock } = await startCalls({ 'core-size': '1' }, component);
+    let result;
+    calls.run(() => calls.run(() => 'inner')).then((value) => (result = value));
+    await clock.advance(0);
+    expect(result).toBe('inner');
+  });
+});
+
+test('a failure that reaches two chains that nobody awaits is reported once', async () => {
+  const { calls, clock, log } = await startCalls({});
+  const result = calls.run(() => Promise.reject(new Error('boom')));
+  result.then(() => {});
+  result.finally(() => {});
+  await clock.advance('1s');
+  expect(log.error).toEqual([expect.stringContaining('boom')]);
 });
 
 describe('a handler of uncaught failures that makes calls', () => {
@@ -231,8 +285,11 @@ describe.each([
     expect(await closedBy((app) => close(app))).toEqual(['destroyed@0', 'ended@0']);
   });
 
-  test('without awaiting that is waited for', async () => {
-    const close = (app, other) => (app.close().catch(() => {}), other());
+  test.each([
+    ['catch', (closing) => closing.catch(() => {})],
+    ['the resolve of a promise for others', (closing) => new Promise((resolve) => closing.then(resolve))],
+  ])('and leaves that to %s is waited for', async (_, leave) => {
+    const close = (app, other) => (leave(app.close()), other());
     expect(await closedBy(close)).toEqual(['ended@1000', 'destroyed@1000']);
   });
 });

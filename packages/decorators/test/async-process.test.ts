@@ -18,6 +18,7 @@ test('promise hooks are on only while work is under way', () => {
   // From Node 24, AsyncLocalStorage needs no hooks.
   const hooksDuring = parseInt(process.versions.node) < 24;
   expect(report).toMatchObject({ hooksBefore: false, hooksDuring, hooksAfter: false, hooksAfterRun: false });
+  expect(report.hooksAfterAbandoning).toBe(false);
 });
 
 test("a failure of the caller's own callback is the caller's, not the call's", () => {

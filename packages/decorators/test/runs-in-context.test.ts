@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { inspect } from 'node:util';
 import { describe, expect, test } from '@jest/globals';
 import { inject, postConstruct } from 'inversify';
 import { Bean, ErrorHandler, Lifecycle, MemoryTaskStore, Scheduled, TaskRegistry, TaskStore } from '../../index.js';
@@ -126,6 +127,31 @@ test.each([{}, { retry: { maxRetries: 1, delay: 0 } }])(
     expect([...seen]).toEqual(['body: undefined', 'handler: undefined', 'listener: undefined']);
   },
 );
+
+test('the async context of who cancels a run that waits to be retried does not reach the handler', async () => {
+  const [storage, seen] = [new AsyncLocalStorage(), []];
+  class Handler extends ErrorHandler {
+    handleError = () => seen.push(storage.getStore());
+  }
+  const { app, clock } = await start(appOf(Handler));
+  const task = app.tasks.add(() => Promise.reject(new Error()), {
+    initialDelay: 0,
+    retry: { maxRetries: 1, delay: '1h' },
+  });
+  await clock.advance('1s');
+  storage.run('request', () => task.cancel());
+  await clock.advance(0);
+  storage.disable();
+  expect(seen).toEqual([undefined]);
+});
+
+test('a context that is logged shows its task and its slot', async () => {
+  const { app, clock } = await start(appOf());
+  let shown;
+  await app.tasks.add((context) => (shown = inspect(context)), { name: 'shown', initialDelay: '1h' }).runNow();
+  expect(shown).toContain("name: 'shown'");
+  expect(shown).toContain(new Date(clock.now()).toISOString());
+});
 
 test('a copy of the context has every member, and they work', async () => {
   const { app, clock } = await start(appOf());

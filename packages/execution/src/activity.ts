@@ -10,6 +10,9 @@ export interface Work {
   stepAside?(): void;
 }
 
+/** The call from another thread, or the report of an uncaught failure (the nth in a row), that work stems from. */
+export type Origin = Readonly<{ remoteCall?: string; reports?: number }>;
+
 const storage = new AsyncLocalStorage<Activity>();
 const resolved = Promise.resolve();
 let running = 0;
@@ -31,8 +34,8 @@ export class Activity {
   next: Activity | undefined = undefined;
   /** The one from which it was begun. */
   caller = Activity.current;
-  /** How many reports of uncaught failures have led to it. */
-  reports: number = this.caller?.reports ?? 0;
+  /** What led to it, handed down to all that it begins and kept when it has ended. */
+  origin: Origin | undefined = Activity.origin;
   /** Called whenever a further activity comes to await it, directly or through others. */
   onAwaited: (() => void) | undefined = undefined;
   #state: 'new' | 'running' | 'ended' = 'new';
@@ -51,8 +54,13 @@ export class Activity {
     return activity && activity.#state !== 'ended' ? activity : undefined;
   }
 
+  static get origin(): Origin | undefined {
+    return storage.getStore()?.origin;
+  }
+
   /** Calls `body`, in which and in whose continuations this is `current`. `end` has to follow. */
   run<Argument, Result>(body: (argument: Argument) => Result, argument: Argument): Result {
+    if (this.#state === 'ended') return body(argument);
     if (this.#state === 'new') running++;
     this.#state = 'running';
     return storage.run(this, body, argument);

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { describeError, isThenable, printable, quote, SchedulingError } from '../../support/index.js';
 import { parseDuration } from '../../time/index.js';
-import type { Activity } from './activity.js';
+import type { Activity, Work } from './activity.js';
 import { closing, drain, type Drainable } from './drain.js';
 import { type Environment, environmentOf, type OwnEnvironment } from './environment.js';
 import { Submission } from './submission.js';
@@ -149,10 +149,13 @@ export class Dispatcher implements Drainable {
     return new TaskRejectedError(reason, `${printable(this.environment.name)} did not run ${quote(name)}: ${why}`);
   }
 
+  owns(work: Work | undefined): work is Submission {
+    return work instanceof Submission && work.owner === this;
+  }
+
   /** The first submission to this executor among `activities` that `matches`. */
   findSubmission(activities: Iterable<Activity>, matches: (submission: Submission) => boolean): Submission | undefined {
-    for (const { work } of activities)
-      if (work instanceof Submission && work.owner === this && matches(work)) return work;
+    for (const { work } of activities) if (this.owns(work) && matches(work)) return work;
     return undefined;
   }
 
@@ -166,7 +169,8 @@ export class Dispatcher implements Drainable {
       if (decorators.length > 0) {
         const name = (submission.label ??= submission.name);
         const task = { name, kind: 'submitted', carrier: submission.call?.carrier } as const;
-        const run = decorate(decorators, () => fn(this.#signal), task);
+        // Entered again, because a decorator may restore the submitter's async context.
+        const run = decorate(decorators, () => submission.activity.run(fn, this.#signal), task);
         submission.fn = () => run();
       }
       this.#admission.admit(submission);

@@ -1,4 +1,4 @@
-import { LinkedList } from '../../support/index.js';
+import { type Linked, LinkedList } from '../../support/index.js';
 import type { Admission, Dispatcher } from './dispatcher.js';
 import { StallWatch } from './stall-watch.js';
 import type { Submission } from './submission.js';
@@ -12,6 +12,10 @@ type Size = 'coreSize' | 'maxSize' | 'queueCapacity' | 'keepAlive' | 'stallWarni
 /** The options of a pool, with their defaults filled in. */
 export type PoolLimits = Readonly<Record<Size, number> & { rejectionPolicy: RejectionPolicy; whyFull: string }>;
 
+interface Claim extends Linked<Claim> {
+  readonly submission: Submission;
+}
+
 /** The slots and the queue of a pool. Work that awaits queued work lends it its slot, so nesting cannot deadlock. */
 export class SlotPool implements Admission {
   readonly #dispatcher: Dispatcher;
@@ -22,6 +26,8 @@ export class SlotPool implements Admission {
   readonly #idleSince: number[] = [];
   readonly #borrowerOf = new Map<Submission, Submission>();
   readonly #lenderOf = new Map<Submission, Submission>();
+  /** The queued calls that each lender came to await while its slot was lent. */
+  readonly #claimsOn = new WeakMap<Submission, LinkedList<Claim>>();
   /** The call that each running submission has put in the queue beyond its capacity. */
   readonly #extraOf = new WeakMap<Submission, Submission>();
   #slotsInUse = 0;
@@ -57,8 +63,10 @@ export class SlotPool implements Admission {
       return this.#endLoans(submission);
     }
     const next = this.#queue.first;
-    if (next) this.#dequeue(next, 'slot');
-    else if (--this.#slotsInUse >= this.#limits.coreSize) this.#idleSince.push(this.#now());
+    if (next) {
+      this.#queue.delete(next);
+      next.place = 'slot';
+    } else if (--this.#slotsInUse >= this.#limits.coreSize) this.#idleSince.push(this.#now());
     return next;
   }
 
@@ -84,12 +92,9 @@ export class SlotPool implements Admission {
     submission.place = 'queue';
     this.#queue.add(submission);
     this.#stallWatch.waiting();
-    if (submission.activity.caller) submission.activity.onAwaited = () => this.#borrow(submission);
-  }
-
-  #dequeue(submission: Submission, place: 'slot' | 'loan'): void {
-    this.#queue.delete(submission);
-    submission.place = place;
+    const { activity, call } = submission;
+    if (activity.caller || call) activity.onAwaited = () => this.#borrow(submission);
+    call?.activity?.awaits(activity);
   }
 
   #overflow(submission: Submission): void {
@@ -103,20 +108,21 @@ export class SlotPool implements Admission {
 
   /** Whether it will be awaited shows only later, so a full queue still takes one call for each slot that could be lent. */
   #mayWaitForLoan(submission: Submission): boolean {
-    const caller = submission.result && this.#dispatcher.findSubmission(submission.activity.callers(), holdsSlot);
+    const { result, call, activity } = submission;
+    const caller = (result ?? call) && this.#dispatcher.findSubmission(activity.callers(), holdsSlot);
     if (!caller || this.#borrowerOf.has(caller) || this.#extraOf.get(caller)?.place === 'queue') return false;
     this.#extraOf.set(caller, submission);
     return this.#queue.size < this.#limits.queueCapacity + this.#slotsInUse + this.#borrowerOf.size;
   }
 
   #borrow(submission: Submission): void {
-    const isFree = (other: Submission): boolean => holdsSlot(other) && !this.#borrowerOf.has(other);
-    const lender =
-      submission.place === 'queue' && this.#dispatcher.findSubmission(submission.activity.awaiters(), isFree);
-    if (!lender) return;
-    this.#dequeue(submission, 'loan');
-    this.#lend(lender, submission);
-    this.#dispatcher.startSoon(submission);
+    if (submission.place !== 'queue') return;
+    for (const { work: lender } of submission.activity.awaiters()) {
+      if (!this.#dispatcher.owns(lender) || !holdsSlot(lender)) continue;
+      if (!this.#borrowerOf.has(lender)) return this.#dispatcher.startSoon(this.#lend(lender, submission));
+      if (!this.#claimsOn.has(lender)) this.#claimsOn.set(lender, new LinkedList());
+      this.#claimsOn.get(lender)!.add({ submission, previous: undefined, next: undefined });
+    }
   }
 
   /** Its own borrower takes its place. Otherwise its lender lends again, and that borrower is to be started. */
@@ -129,16 +135,22 @@ export class SlotPool implements Admission {
       return void (borrower!.place = 'slot');
     }
     if (borrower) return void this.#lend(lender, borrower);
-    const next = this.#dispatcher.findSubmission(lender.activity.awaited(), ({ place }) => place === 'queue');
-    if (!next) return void this.#borrowerOf.delete(lender);
-    this.#dequeue(next, 'loan');
-    this.#lend(lender, next);
-    return next;
+    this.#borrowerOf.delete(lender);
+    for (const claims = this.#claimsOn.get(lender); claims?.first;) {
+      const { submission: next } = claims.first;
+      claims.delete(claims.first);
+      if (next.place !== 'queue') continue;
+      for (const { work } of next.activity.awaiters()) if (work === lender) return this.#lend(lender, next);
+    }
+    return undefined;
   }
 
-  #lend(lender: Submission, borrower: Submission): void {
+  #lend(lender: Submission, borrower: Submission): Submission {
+    if (borrower.place === 'queue') this.#queue.delete(borrower);
+    borrower.place = 'loan';
     this.#borrowerOf.set(lender, borrower);
     this.#lenderOf.set(borrower, lender);
+    return borrower;
   }
 }
 

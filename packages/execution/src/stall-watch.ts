@@ -44,7 +44,7 @@ export class StallWatch {
     logger.warn(
       `${printable(name)} is full and has finished nothing for ${formatDuration(this.interval)}, with ` +
         `${all.length - running.length} waiting. It is held up by ${listNames(running)}. ` +
-        'Give that work a timeout, or make the pool larger.',
+        'Give that work a timeout, have it use await on calls to this pool, or make the pool larger.',
     );
   }
 }

@@ -1,4 +1,5 @@
 import type { Duration } from '../../time/index.js';
+import type { Activity } from './activity.js';
 import type { TaskDecorator } from './task-decorator.js';
 
 /** Work for an executor. The signal aborts when the executor closes and its grace period is over. */
@@ -18,6 +19,8 @@ export interface MethodCall {
   readonly binding?: string | undefined;
   /** Set by an executor that runs the call elsewhere, and shown to its decorators. @internal */
   readonly carrier?: Record<string, string>;
+  /** What those who await the call await. @internal */
+  activity?: Activity;
   /** Whether the caller has asked for the result yet. @internal */
   observed?: boolean;
   /** Set by an executor that fetches a result only for a caller who asks. @internal */

@@ -4,11 +4,17 @@ import { Activity } from './activity.js';
 export interface Watcher {
   /** It is awaited, or a promise that was derived from it. */
   awaited(): void;
+  /** Being left to a promise's `resolve` is no proof of that. */
+  readonly strict?: boolean;
   /** It got a handler of any kind. */
   observed?(): void;
   /** Keeps the failures that it `owns` from being unhandled rejections, and is told of those that nobody asks for. */
   readonly uncaught?: { owns(error: unknown): boolean; report(error: unknown): void };
 }
+
+/** A promise's `resolve` is a built-in function without a name, and whoever hands it on is waiting. */
+const isResolve = (handler: { name: string }): boolean =>
+  handler.name === '' && /^function\s*\(\)\s*\{\s*\[native code\]/.test(Function.prototype.toString.call(handler));
 
 /**
  * A promise that knows whether it is awaited. `await`, `return`, `Promise.all` and every compiler's stand-in for
@@ -37,8 +43,8 @@ export class WatchedPromise<Value> extends Promise<Value> {
   }
 
   /** Follows the result of `activity`, which is then awaited by whoever awaits this. */
-  static of<Value>(result: PromiseLike<Value>, activity: Activity): Promise<Value> {
-    return WatchedPromise.follow(result, { awaited: () => Activity.current?.awaits(activity) });
+  static of<Value>(result: PromiseLike<Value>, activity: Activity, watcher?: Partial<Watcher>): Promise<Value> {
+    return WatchedPromise.follow(result, { awaited: () => Activity.current?.awaits(activity), ...watcher });
   }
 
   override then<Fulfilled = Value, Rejected = never>(
@@ -48,10 +54,9 @@ export class WatchedPromise<Value> extends Promise<Value> {
     const watcher = this.#observe();
     const derived = super.then(onFulfilled, onRejected);
     if (!watcher) return derived;
-    if (!onFulfilled || !onRejected)
-      return WatchedPromise.follow(derived, onRejected ? { ...watcher, uncaught: undefined } : watcher);
-    watcher.awaited();
-    return derived;
+    if (onFulfilled && (onRejected || (!watcher.strict && isResolve(onFulfilled)))) watcher.awaited();
+    if (onFulfilled && onRejected) return derived;
+    return WatchedPromise.follow(derived, onRejected ? { ...watcher, uncaught: undefined } : watcher);
   }
 
   // The built-in one would pass both handlers to `then`.

@@ -50,6 +50,7 @@ export class WorkSet {
     const left = this.#awaited.toArray().sort((a, b) => Number(a.work!.started) - Number(b.work!.started));
     for (const { work } of left) work?.abandon();
     for (const activity of left) this.excuse(activity);
+    for (const activity of left) activity.end();
   }
 
   /** The work that is still waited for, oldest first. */

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { RuntimeConfiguration } from '../../application/index.js';
 import { type ApplicationContext, type Class, startContext } from '../../context/index.js';
-import { Activity, WORKER_MARK } from '../../execution/index.js';
+import { Activity, type Origin, WORKER_MARK } from '../../execution/index.js';
 import {
   checkCloneable,
   type LiveArgument,
@@ -31,9 +31,7 @@ const logger: Logger = {
 export class WorkerHost {
   readonly #context: ApplicationContext;
   readonly #methods: RemoteMethods;
-  /** The activity of each call. None ends, so that what a call leaves behind is still known as its own. */
-  readonly #names = new WeakMap<Activity, string>();
-  #running: Activity | undefined;
+  #running: Origin | undefined;
 
   private constructor(context: ApplicationContext) {
     this.#context = context;
@@ -72,8 +70,9 @@ export class WorkerHost {
     restoreBuffers(buffers);
     const args = rebuildArguments(call, relay);
     port.on('message', abort);
-    const activity = (this.#running = new Activity());
-    this.#names.set(activity, call.name);
+    // It never ends, so that what the call leaves behind is still known as its own.
+    const activity = new Activity();
+    this.#running = activity.origin = { remoteCall: call.name };
     try {
       // One more turn, in which a rejection that the body has left unhandled still fails this call.
       const value = await activity
@@ -106,9 +105,9 @@ export class WorkerHost {
   /** An uncaught error ends the thread, unless it stems from a call that is over: the next one is not at fault. */
   #blame(error: unknown): void {
     if (process.listenerCount('uncaughtException') > 1) return;
-    const culprit = [...(Activity.current?.callers() ?? [])].find((activity) => this.#names.has(activity));
-    if (!culprit || culprit === this.#running) throw error;
-    const message = `${printable(this.#names.get(culprit)!)} left an uncaught error on its thread: ${describeError(error)}`;
+    const culprit = Activity.origin;
+    if (!culprit?.remoteCall || culprit === this.#running) throw error;
+    const message = `${printable(culprit.remoteCall)} left an uncaught error on its thread: ${describeError(error)}`;
     parentPort!.postMessage({ mark: WORKER_MARK, level: 'error', message, faulty: true } satisfies WorkerLog);
   }
 }

@@ -27,8 +27,8 @@ export class AsyncCalls {
 
   call(name: string, call: MethodCall, body: () => unknown): Promise<unknown> {
     // It stands between caller and executor, so that only the caller's own `await` lends a slot.
-    const activity = new Activity();
-    let failure: { error: unknown } | undefined;
+    const activity = (call.activity = new Activity());
+    let failure: { error: unknown; reported?: true } | undefined;
     const fail = (error: unknown): never => {
       activity.end();
       throw (failure = { error }).error;
@@ -36,8 +36,7 @@ export class AsyncCalls {
     const result = activity.forward(() =>
       this.#submit(body, { name, call }).then((value) => (activity.end(), value), fail),
     );
-    return WatchedPromise.follow(result, {
-      awaited: () => Activity.current?.awaits(activity),
+    return WatchedPromise.of(result, activity, {
       observed: () => {
         if (call.observed) return;
         call.observed = true;
@@ -45,7 +44,10 @@ export class AsyncCalls {
       },
       uncaught: {
         owns: (error) => failure !== undefined && Object.is(failure.error, error),
-        report: (error) => this.reportUncaught(error, name, call.args, activity.reports),
+        report: (error) => {
+          if (!failure!.reported) this.reportUncaught(error, name, call.args, activity.origin?.reports);
+          failure!.reported = true;
+        },
       },
     });
   }
@@ -57,7 +59,7 @@ export class AsyncCalls {
     // An executor that has just refused the handler's call would refuse its next one too.
     if (reports >= (error instanceof TaskRejectedError ? 1 : MOST_REPORTS_IN_A_ROW)) return log();
     guard(logger, 'The handler of uncaught @Async errors', async () => {
-      const activity = Object.assign(new Activity(), { caller: undefined, reports: reports + 1 });
+      const activity = Object.assign(new Activity(), { caller: undefined, origin: { reports: reports + 1 } });
       try {
         const handler = await this.setup.handler();
         await (handler ? activity.run(() => handler.handleUncaughtException(error, method, args), undefined) : log());

@@ -37,6 +37,10 @@ class AttemptContext implements TaskContext {
   get cancel(): () => void {
     return () => this.#of.task.cancel();
   }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): object {
+    return { ...this };
+  }
 }
 
 function withOwnMembers(context: AttemptContext): AttemptContext {

@@ -115,7 +115,7 @@ export class Run implements Work {
 
   /** The task was stopped: a run that waits to be retried ends with the failure it has. */
   stopRetrying(): void {
-    if (!this.#attemptInBody && this.started && !this.outcome) this.#fail(this.error);
+    if (!this.#attemptInBody && this.started && !this.outcome) inCleanContext((run) => run.#fail(run.error), this);
   }
 
   toRecord(): RunRecord {
@@ -187,7 +187,7 @@ export class Run implements Work {
     const { decorators } = host;
     try {
       const task = decorators.length > 0 && ({ name, kind: 'scheduled', context } as const);
-      const value = task ? decorate(decorators, () => fn(context), task)() : fn(context);
+      const value = task ? decorate(decorators, () => run.#activity!.run(fn, context), task)() : fn(context);
       if (isThenable(value)) return run.#await(value);
     } catch (error) {
       return run.#threw(error);
