@@ -61,9 +61,14 @@ export class Activity {
   /** Calls `body`, in which and in whose continuations this is `current`. `end` has to follow. */
   run<Argument, Result>(body: (argument: Argument) => Result, argument: Argument): Result {
     if (this.#state === 'ended') return body(argument);
-    if (this.#state === 'new') running++;
-    this.#state = 'running';
+    this.#begin();
     return storage.run(this, body, argument);
+  }
+
+  /** As `run`, at half the cost, for the rest of an async scope that is this activity's alone. */
+  enter(): void {
+    this.#begin();
+    storage.enterWith(this);
   }
 
   /** Calls `start` on behalf of the caller, if there is one: what `start` awaits, the caller awaits only through this. */
@@ -87,6 +92,12 @@ export class Activity {
     if (this.#awaiters) for (const awaiter of this.#awaiters) awaiter.#awaited?.delete(this);
     if (this.#awaited) for (const other of this.#awaited) other.#awaiters?.delete(this);
     this.work = this.owner = this.caller = this.onAwaited = this.#awaiters = this.#awaited = undefined;
+  }
+
+  #begin(): void {
+    if (this.#state !== 'new') return;
+    this.#state = 'running';
+    running++;
   }
 
   /** This one and those it was begun from, nearest first. */

@@ -208,14 +208,14 @@ export class Dispatcher implements Drainable {
 
   // A loop, because recursion through a long queue of synchronous work would overflow the stack.
   #run(first: Submission | undefined): void {
-    for (let next = first; next;)
-      next = next.runInAsyncScope(next.activity.run, next.activity, this.#call, next) as Submission | undefined;
+    for (let next = first; next;) next = next.runInAsyncScope(this.#call, this, next);
   }
 
   // All of it is in the submitter's context: a lazy thenable, such as a query builder, does its work in `then`.
-  readonly #call = (submission: Submission): Submission | undefined => {
+  #call(submission: Submission): Submission | undefined {
     const { fn } = submission;
     let value: unknown;
+    submission.activity.enter();
     try {
       value = fn(this.#signal);
       if (isThenable(value)) {
@@ -228,7 +228,7 @@ export class Dispatcher implements Drainable {
       return this.#fail(submission, error);
     }
     return this.#succeed(submission, value);
-  };
+  }
 
   #succeed(submission: Submission, value: unknown): Submission | undefined {
     const next = this.#end(submission);

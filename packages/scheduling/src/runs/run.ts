@@ -178,21 +178,21 @@ export class Run implements Work {
     if (this.attempts === 1) this.#begin();
     const { timeout } = task.policies;
     if (timeout !== undefined) this.#alarm = task.host.engine.after(timeout, () => this.#timeOut(timeout));
-    this.#activity!.run(Run.#call, this);
+    this.#activity!.enter();
+    this.#call(this.#context);
   }
 
-  static #call(run: Run): void {
-    const { fn, host, name } = run.task;
-    const context = run.#context!;
+  #call(context: TaskContext): void {
+    const { fn, host, name } = this.task;
     const { decorators } = host;
     try {
       const task = decorators.length > 0 && ({ name, kind: 'scheduled', context } as const);
-      const value = task ? decorate(decorators, () => run.#activity!.run(fn, context), task)() : fn(context);
-      if (isThenable(value)) return run.#await(value);
+      const value = task ? decorate(decorators, () => this.#activity!.run(fn, context), task)() : fn(context);
+      if (isThenable(value)) return this.#await(value);
     } catch (error) {
-      return run.#threw(error);
+      return this.#threw(error);
     }
-    run.#returned();
+    this.#returned();
   }
 
   #begin(): void {
