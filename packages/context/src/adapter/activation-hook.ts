@@ -1,17 +1,28 @@
+import type { ServiceIdentifier } from 'inversify';
 import { isThenable } from '../../../support/index.js';
 import type { Class } from '../common/extension-points.js';
 import { beforePostConstruct } from './class-metadata.js';
 import { Constraint } from './constraint.js';
 import type { ContainerNode } from './container-node.js';
 import { type Activation, isObject, type RawBinding } from './internals.js';
+import { layersOf, originalOf, wrapped } from './layers.js';
 
-/** What each hook and stand-in class has replaced, and in which binding: a snapshot copies them to another. */
-const replaced = new WeakMap<object, { original: unknown; raw: RawBinding }>();
+/** The binding that each hook and stand-in class was made for: a snapshot copies them to another. */
+const hosts = new WeakMap<object, RawBinding>();
 const sources = new WeakMap<object, object>();
 let capture: { raw: RawBinding; result?: { value: unknown } } | undefined;
 
-function originalOf<Part extends object | undefined>(part: Part): Part {
-  return replaced.has(part!) ? (replaced.get(part!)!.original as Part) : part;
+/** How many hooks are alive for each id. A class counts by its name, so that it is not kept. */
+const hookCounts = new Map<string | symbol, number>();
+const keyOf = (id: ServiceIdentifier): string | symbol => (typeof id === 'function' ? id.name : id);
+const whenCollected = new FinalizationRegistry<string | symbol>((key) => {
+  if (hookCounts.get(key) === 1) hookCounts.delete(key);
+  else hookCounts.set(key, hookCounts.get(key)! - 1);
+});
+
+/** Whether a binding of this id may be hooked, in any container. */
+export function isHooked(id: ServiceIdentifier): boolean {
+  return hookCounts.has(keyOf(id));
 }
 
 /** The class that a binding instantiates. */
@@ -31,27 +42,43 @@ export function sourceOf(wrapper: object): object | undefined {
 export function prepare(node: ContainerNode, raws: Iterable<RawBinding>): void {
   const { manager } = node;
   for (const raw of raws) {
-    if (manager) Constraint.of(raw);
+    if (manager) Constraint.of(raw).onChosen = () => node.manager?.chosen(node, raw);
     const wanted = capture?.raw === raw || manager?.watches(node, raw);
-    if (!raw.cache || (wanted && replaced.get(raw.onActivation!)?.raw === raw)) continue;
-    raw.onActivation = originalOf(raw.onActivation);
-    raw.implementationType &&= implementationOf(raw);
-    if (wanted) hook(node, raw);
+    if (!raw.cache) continue;
+    const constructed = (instance: object): void => node.manager?.constructed(raw, instance);
+    wrap(raw, 'onActivation', wanted ? (handler) => hook(node, raw, handler) : undefined);
+    wrap(raw, 'implementationType', wanted ? (type) => type && beforePostConstruct(type, constructed) : undefined);
   }
 }
 
-// By assignment: an accessor would slow every read of the binding.
-function hook(node: ContainerNode, raw: RawBinding): void {
-  const { onActivation: handler, implementationType: type } = raw;
-  raw.onActivation = (resolver, built) => {
+// By assignment: an accessor would slow every read of the binding. Without `make`, it takes its wrapper off.
+function wrap<Field extends 'onActivation' | 'implementationType'>(
+  raw: RawBinding,
+  field: Field,
+  make?: (part: RawBinding[Field]) => RawBinding[Field],
+): void {
+  const own = layersOf(raw[field]).find((layer) => hosts.has(layer!));
+  if (own && make && hosts.get(own) === raw) return;
+  if (own) raw[field] = originalOf(raw[field]);
+  const wrapper = make?.(raw[field]);
+  if (!wrapper) return;
+  hosts.set(wrapper, raw);
+  wrapped.set(wrapper, raw[field]);
+  raw[field] = wrapper;
+}
+
+function hook(node: ContainerNode, raw: RawBinding, original: Activation | undefined): Activation {
+  const handler = original && traced(original);
+  const activation: Activation = (resolver, built) => {
     const { manager } = node;
     const value = manager ? manager.activated(built, raw, { node, resolver }) : built;
     if (capture?.raw === raw) capture.result = { value };
-    return handler ? traced(handler)(resolver, value) : value;
+    return handler ? handler(resolver, value) : value;
   };
-  replaced.set(raw.onActivation, { original: handler, raw });
-  const standIn = type && beforePostConstruct(type, (made) => node.manager?.constructed(raw, made));
-  if (standIn) replaced.set((raw.implementationType = standIn), { original: type, raw });
+  const key = keyOf(raw.serviceIdentifier);
+  hookCounts.set(key, (hookCounts.get(key) ?? 0) + 1);
+  whenCollected.register(activation, key);
+  return activation;
 }
 
 /** A user's activation handler, with a note of what it makes of a value. */

@@ -26,6 +26,11 @@ export class BindingIndex {
     this.#options = { ...options, bindings: (id) => this.list(id) };
   }
 
+  /** Gives it the means to resolve, unless it has them. */
+  useResolver(resolver: BindingHost['resolver']): void {
+    this.#options.resolver ??= resolver;
+  }
+
   list(id?: ServiceIdentifier): TrackedBinding[] {
     return id === undefined ? [...this.#byId.values()].flat() : [...(this.#byId.get(id) ?? [])];
   }

@@ -1,7 +1,8 @@
-import { type BindingConstraints as Request, Container, type ServiceIdentifier } from 'inversify';
+import type { BindingConstraints as Request, Container, ServiceIdentifier } from 'inversify';
 import { lineage } from '../common/lineage.js';
 import { capturedTexts } from './captured-texts.js';
 import type { RawBinding } from './internals.js';
+import { layersOf, originalOf, wrapped } from './layers.js';
 
 type Predicate = RawBinding['isSatisfiedBy'];
 type Qualifiers = Partial<Pick<Request, 'name' | 'tags'>>;
@@ -13,7 +14,10 @@ const constraints = new WeakMap<Predicate, Constraint>();
 const pins = new WeakMap<Request, unknown>();
 
 /** A request that is made on the container itself, not for a dependency. */
-function rootRequest(serviceIdentifier: ServiceIdentifier, { name, tags = new Map() }: Qualifiers = {}): Request {
+export function rootRequest(
+  serviceIdentifier: ServiceIdentifier,
+  { name, tags = new Map() }: Qualifiers = {},
+): Request {
   return { serviceIdentifier, name, tags, getAncestor: () => undefined };
 }
 
@@ -40,28 +44,28 @@ export function recordQualifiers(container: Container): void {
   };
 }
 
-// On import, which comes before the binding of any class that uses this library, and so also before any start.
-recordQualifiers(new Container());
-
 /** The constraint of one binding, and what is known of the requests that it accepts. */
 export class Constraint {
-  /** Whether inversify may have cached a plan for {@link pin}. */
-  pinned = false;
+  /** Called when it accepts a request that the application did not make. */
+  onChosen: (() => void) | undefined;
   readonly #id: ServiceIdentifier;
   readonly #predicate: Predicate;
   #request: Request | undefined;
   #hiddenName: { name: string | undefined } | undefined;
 
   static of(raw: RawBinding): Constraint {
-    return constraints.get(raw.isSatisfiedBy) ?? new Constraint(raw);
+    const own = layersOf(raw.isSatisfiedBy).find((layer) => constraints.has(layer));
+    return own ? constraints.get(own)! : new Constraint(raw);
   }
 
   private constructor(raw: RawBinding) {
     this.#id = raw.serviceIdentifier;
-    this.#predicate = raw.isSatisfiedBy;
+    const inner = raw.isSatisfiedBy;
+    this.#predicate = originalOf(inner);
     const declared = declarations.get(this.#predicate);
     this.#request = declared && rootRequest(this.#id, declared);
-    raw.isSatisfiedBy = (request) => this.#answer(request);
+    raw.isSatisfiedBy = (request) => this.#answer(request, inner);
+    wrapped.set(raw.isSatisfiedBy, inner);
     constraints.set(raw.isSatisfiedBy, this);
   }
 
@@ -105,16 +109,16 @@ export class Constraint {
 
   /** Options for `get` that choose this binding among those of its id. Constraints see {@link request} in their place. */
   pin(): object {
-    this.pinned = true;
     return { name: this.request?.name, tag: { key: PIN, value: this.request ?? this } };
   }
 
   // The tag only gives the plan a cache key of its own. It is gone before any constraint can see it.
-  #answer(request: Request): boolean {
+  #answer(request: Request, inner: Predicate): boolean {
     if (request.tags.has(PIN)) pins.set(request, request.tags.get(PIN));
     if (!pins.has(request)) {
-      const accepted = this.#predicate(request);
+      const accepted = inner(request);
       if (accepted && !this.request) this.#request = request;
+      if (accepted) this.onChosen?.();
       return accepted;
     }
     request.tags.delete(PIN);

@@ -1,14 +1,14 @@
 import type { BindToFluentSyntax, Container, ContainerModule, ServiceIdentifier } from 'inversify';
-import type { Logger } from '../../../support/index.js';
+import { type Logger, printable } from '../../../support/index.js';
 import type { Class } from '../common/extension-points.js';
 import { implementationOf } from './activation-hook.js';
 import { BindingIndex, type BindingListener } from './binding-index.js';
 import { classOf } from './class-metadata.js';
-import { Constraint } from './constraint.js';
-import { chainOf, type ContainerListener, ContainerNode, type Origin } from './container-node.js';
+import { chainOf, type ContainerListener, ContainerNode, leaving, type Origin } from './container-node.js';
 import { type BindingService, isObject, ownBindings, type RawBinding, servicesOf } from './internals.js';
+import { inUse, replan } from './plans.js';
 import { Singletons } from './singletons.js';
-import type { BeanName, TrackedBinding } from './tracked-binding.js';
+import { type BeanName, nameOf, type TrackedBinding } from './tracked-binding.js';
 
 /** Hears, synchronously, of the bindings that an application manages, and of their instances. */
 export interface BindingObserver extends BindingListener {
@@ -42,6 +42,8 @@ export class ContainerAdapter implements ContainerListener {
   readonly #loadedModules: number[] = [];
   readonly #snapshots: WeakRef<BindingService>[] = [];
   readonly #valuesAtStart = new Set<unknown>();
+  readonly #hidden = new WeakSet<RawBinding>();
+  readonly #use: WeakRef<Container>;
 
   constructor(options: AdapterOptions) {
     const { container, observer, logger } = (this.#options = options);
@@ -52,6 +54,7 @@ export class ContainerAdapter implements ContainerListener {
     const beans = this.#madeBindings;
     this.#index = new BindingIndex({ application: this, listener: observer, node, resolver: container, beans });
     node.owner = this;
+    inUse.add((this.#use = new WeakRef(container)));
     for (const ancestor of this.#ancestors) ancestor.heirs.add(this);
     this.#managersChanged();
     for (const binding of this.bindings()) {
@@ -74,7 +77,7 @@ export class ContainerAdapter implements ContainerListener {
 
   /** Has inversify plan anew, because the observer wants other instances from now on. */
   replan(): void {
-    servicesOf(this.#options.container).planResultCacheService.clearCache();
+    replan(this.#options.container);
   }
 
   /** Loads a module until `detach()`, unless the user has loaded it. */
@@ -102,6 +105,7 @@ export class ContainerAdapter implements ContainerListener {
     }
     this.#index.close();
     this.#node.owner = undefined;
+    inUse.delete(this.#use);
     for (const ancestor of this.#ancestors) ancestor.heirs.delete(this);
     for (const service of [services.bindingService, ...this.#snapshots.flatMap((snapshot) => snapshot.deref() ?? [])]) {
       for (const id of this.#madeBindings.keys()) service.removeById(id);
@@ -122,8 +126,6 @@ export class ContainerAdapter implements ContainerListener {
 
   unbound(raws: RawBinding[]): void {
     for (const raw of raws) this.#singletons.unbound(raw);
-    // The plan of a pinned request would keep the instance for ever.
-    if (raws.some((raw) => Constraint.of(raw).pinned)) this.replan();
   }
 
   snapshotTaken(snapshot: BindingService): void {
@@ -144,6 +146,12 @@ export class ContainerAdapter implements ContainerListener {
     return raw.scope === 'Singleton' || this.#wantsTransient(node, implementationOf(raw));
   }
 
+  // A child's singleton that was built before the start has no activation left to be found by.
+  chosen(node: ContainerNode, raw: RawBinding): void {
+    if (!raw.cache?.isRight || !this.#isChild(node)) return;
+    this.#singletons.spare(this.#indexOf({ node }).find(raw)?.existing());
+  }
+
   constructed(raw: RawBinding, instance: object): void {
     const binding = this.#index.find(raw);
     if (binding) this.#options.observer.activated(instance, binding);
@@ -155,10 +163,22 @@ export class ContainerAdapter implements ContainerListener {
     const binding = this.#indexOf(origin).find(raw);
     if (binding?.singleton && node === this.#node && this.#destroys(binding)) this.#singletons.built(binding, value);
     else if (binding?.singleton) this.#singletons.spare(value);
+    if (!binding && isObject(value)) this.#warnOfHidden(raw, classOf(value));
     if (!binding || !isObject(value)) return value;
     const result = this.#options.observer.activated(value, binding);
     binding.replace(value, result);
     return result;
+  }
+
+  #warnOfHidden(raw: RawBinding, type: Class | undefined): void {
+    const { observer, logger } = this.#options;
+    const rival = this.bindings(raw.serviceIdentifier).find((other) => other.raw.id !== raw.id);
+    if (!rival || !type || leaving.has(raw) || this.#hidden.has(raw) || !observer.wantsTransient(type)) return;
+    this.#hidden.add(raw);
+    logger.warn(
+      `${printable(type.name)} is not post-processed, so @Scheduled and @Async do nothing on it: a child container hides ` +
+        `its binding of ${printable(nameOf(rival.id))}. Bind it in the application's container, or under another id.`,
+    );
   }
 
   #managersChanged(): void {
@@ -178,9 +198,11 @@ export class ContainerAdapter implements ContainerListener {
   // Only an activation hands out something that resolves in a child, so its bindings are found by their first instance.
   #indexOf({ node, resolver }: Origin): BindingIndex {
     if (!this.#isChild(node)) return this.#index;
-    const options = { application: this, listener: this.#options.observer, node, resolver };
-    if (!this.#children.has(node)) this.#children.set(node, new BindingIndex({ ...options, only: new Set() }));
-    return this.#children.get(node)!;
+    const listener = this.#options.observer;
+    const index = this.#children.get(node) ?? new BindingIndex({ application: this, listener, node, only: new Set() });
+    this.#children.set(node, index);
+    index.useResolver(resolver);
+    return index;
   }
 
   // A constant cannot be built anew, so a container that lives on must keep it intact.

@@ -1,10 +1,10 @@
 import type { Container, ServiceIdentifier } from 'inversify';
 import type { BindingService, RawBinding } from './internals.js';
 
-/** A container, and the means to resolve in it. */
+/** A container, and the means to resolve in it. A child container has those from its first activation on. */
 export interface Origin {
   readonly node: ContainerNode;
-  readonly resolver: Pick<Container, 'getAsync'>;
+  resolver?: Pick<Container, 'getAsync'>;
 }
 
 /** An application, as the containers that it uses see it. */
@@ -19,6 +19,8 @@ export interface ContainerListener {
   supply(id: ServiceIdentifier): RawBinding[] | undefined;
   /** For the manager only: whether it wants to hear of the binding's values. */
   watches(node: ContainerNode, raw: RawBinding): boolean;
+  /** For the manager only: the binding has accepted a request. */
+  chosen(node: ContainerNode, raw: RawBinding): void;
   /** For the manager only: injection is done, and `@postConstruct` comes next. */
   constructed(raw: RawBinding, instance: object): void;
   /** For the manager only: the user's activation handlers come next. Gives the value to use. */

@@ -1,17 +1,22 @@
 // A parent cannot list its children, so the hooks go on inversify's prototypes. They act when bindings change and when
 // a plan is made, and change nothing in a container that no application uses.
-import type { Container, ContainerModule, ServiceIdentifier } from 'inversify';
+import { Container, type ContainerModule, type ServiceIdentifier } from 'inversify';
 import { isThenable } from '../../../support/index.js';
-import { prepare, traced } from './activation-hook.js';
+import { isHooked, prepare, traced } from './activation-hook.js';
 import { recordQualifiers } from './constraint.js';
 import { ANCESTRY, ContainerNode, leaving } from './container-node.js';
-import { type BindingService, heldBy, ownBindings, type RawBinding, type Services, servicesOf } from './internals.js';
+import { type BindingService, heldBy, ownBindings, type PlanCache, type RawBinding, servicesOf } from './internals.js';
+import { recordParents, replanAll } from './plans.js';
 
 type Method = (...args: unknown[]) => unknown;
 type Methods = Record<string, Method>;
 type Finder = (service: BindingService, ...args: never[]) => Iterable<RawBinding> | undefined;
 
 const instrumented = new WeakSet<object>();
+/** The bindings that came or went in a container that an application uses. */
+const changed = new WeakSet<RawBinding>();
+/** The id of the binding that was made last, until a look-up may have put it in a plan. */
+let unplanned: number | undefined;
 
 const byId: Finder = (service, id: number) => service.getById(id);
 const byModuleId: Finder = (service, id: number) => service.getByModuleId(id);
@@ -21,47 +26,68 @@ const byIdentifier: Finder = (service, given: ServiceIdentifier | { id: number }
 const byModules: Finder = (service, ...modules: ContainerModule[]) =>
   modules.flatMap(({ id }) => [...(service.getByModuleId(id) ?? [])]);
 
+// On import, which comes before the binding of any class that uses this library, and so also before any start.
+try {
+  recordQualifiers(new Container());
+  recordParents(new Container());
+} catch {
+  // The first start says that this inversify is not supported.
+}
+
 /** Hooks the copy of inversify that `sample`, a container made for this purpose, belongs to. */
 export function instrument(sample: Container): void {
-  const { activationService, bindingService } = servicesOf(sample);
+  const { activationService, bindingService, planResultCacheService } = servicesOf(sample);
   if (instrumented.has(sample.constructor)) return;
   instrumented.add(sample.constructor);
   recordQualifiers(sample);
-  instrumentBindings(Object.getPrototypeOf(bindingService), sample.bind('sample').toConstantValue(0).whenDefault());
+  recordParents(sample);
+  instrumentBindings(Object.getPrototypeOf(bindingService));
+  instrumentPlans(Object.getPrototypeOf(planResultCacheService), sample);
   instrumentContainer(Object.getPrototypeOf(sample));
-  const activations: Services['activationService'] = Object.getPrototypeOf(activationService);
+  const activations: typeof activationService = Object.getPrototypeOf(activationService);
   const { get } = activations;
   activations.get = function (id) {
     const handlers = get.call(this, id);
-    return handlers && Array.from(handlers, traced);
+    return handlers && isHooked(id) ? Array.from(handlers, traced) : handlers;
   };
 }
 
-function instrumentBindings(prototype: BindingService & Methods, onSyntax: object): void {
-  let latest: [ContainerNode, RawBinding[]] | undefined;
+function instrumentPlans(prototype: PlanCache, sample: Container): void {
+  const { invalidateServiceBinding: patch } = prototype;
+  // inversify would patch a new binding in before the calls that follow `to(…)` have given it its scope.
+  prototype.invalidateServiceBinding = function (change) {
+    if (changed.has(change.binding)) this.clearCache();
+    else patch?.call(this, change);
+  };
+  // Called on a binding that is in a plan, the one needs a hook and the other overwrites it.
+  const syntax = sample.bind('sample').toDynamicValue(() => 0);
+  for (const [name, owner] of Object.entries({ inSingletonScope: syntax, onActivation: syntax.whenDefault() })) {
+    around<typeof syntax>(Object.getPrototypeOf(owner), name, (self, proceed, ...args) => {
+      if (self.getIdentifier().id !== unplanned) replanAll();
+      return proceed(...args);
+    });
+  }
+}
+
+function instrumentBindings(prototype: BindingService & Methods): void {
   const { clone, getNonParentBindings, set } = prototype;
   prototype.getNonParentBindings = function (id) {
     if (id === ANCESTRY.id) return void ANCESTRY.passed.push(this);
     const raws = getNonParentBindings.call(this, id);
     if (!raws) return ContainerNode.of(this).owner?.supply(id);
+    unplanned = undefined;
     prepare(ContainerNode.of(this), raws);
     return getNonParentBindings.call(this, id);
   };
   prototype.set = function (raw) {
     set.call(this, raw);
     const node = ContainerNode.of(this);
-    if (!node.manager) return;
-    if (!latest) queueMicrotask(() => (latest = undefined));
-    // A plan that inversify has cached takes the new binding in at once, with no look-up.
-    prepare(...(latest = [node, [raw]]));
-    node.changed([raw]);
+    if (node.manager) {
+      changed.add(raw);
+      node.changed([raw]);
+    }
+    unplanned = raw.id;
   };
-  around(Object.getPrototypeOf(onSyntax), 'onActivation', (_, onActivation, handler) => {
-    const next = onActivation(handler);
-    // The user's handler has taken the place of the hook.
-    if (latest) prepare(...latest);
-    return next;
-  });
   prototype.clone = function () {
     const snapshot = clone.call(this);
     ContainerNode.of(this).owner?.snapshotTaken(snapshot);
@@ -72,8 +98,10 @@ function instrumentBindings(prototype: BindingService & Methods, onSyntax: objec
     around<BindingService>(prototype, name, (service, remove, key) => {
       const raws = heldBy(service, find(service, key as never));
       remove(key);
-      for (const listener of ContainerNode.of(service).listeners) listener.unbound(raws);
-      ContainerNode.of(service).changed(raws);
+      const node = ContainerNode.of(service);
+      if (node.manager) for (const raw of raws) changed.add(raw);
+      for (const listener of node.listeners) listener.unbound(raws);
+      node.changed(raws);
     });
   }
 }

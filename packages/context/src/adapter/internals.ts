@@ -8,6 +8,9 @@ export type Activation = (context: Pick<Container, 'getAsync'>, value: unknown) 
 export interface Injection extends Pick<Request, 'name' | 'tags'> {
   value?: ServiceIdentifier | { unwrap(): ServiceIdentifier };
   chained?: boolean;
+  optional?: boolean;
+  /** 1 if it takes a single value. */
+  kind?: number;
 }
 
 /** inversify's record of a binding. A snapshot copies it, keeping its `id`. */
@@ -45,12 +48,20 @@ interface HandlerService<Handler> {
   removeAllByModuleId(id: number): void;
 }
 
+/** The plans of one container. A child's cache subscribes to its parent's, and is cleared with it. */
+export interface PlanCache {
+  clearCache(): void;
+  subscribe(child: PlanCache): void;
+  /** Patches the plans for a binding that came or went. Early versions of inversify 7 clear them instead. */
+  invalidateServiceBinding?(change: { binding: RawBinding }): void;
+}
+
 /** What a plugin is handed. `restore()` replaces all but the plan cache. */
 export interface Services {
   readonly activationService: HandlerService<Activation>;
   readonly bindingService: BindingService;
   readonly deactivationService: HandlerService<(value: unknown) => unknown>;
-  readonly planResultCacheService: { clearCache(): void };
+  readonly planResultCacheService: PlanCache;
 }
 
 const known = new WeakMap<Container, Services>();

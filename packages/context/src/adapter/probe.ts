@@ -91,6 +91,10 @@ function probe(type: typeof Container): void {
   child.bind('below').toConstantValue({});
   check('child containers', child.get('below'), '+below,below');
 
+  container.getAll('late');
+  container.bind('late').toDynamicValue(Array).inSingletonScope();
+  check('plans', container.getAll('late')[0] === container.getAll('late')[0], '+late,late');
+
   adapter.bind('own', (to) => to.toConstantValue(0));
   container.snapshot();
   adapter.detach();

@@ -97,7 +97,9 @@ export class TrackedBinding implements ManagedBinding {
   get obstacle(): string | undefined {
     if (this.alias) return this.#target()?.obstacle;
     if (this.raw.cache?.isRight || canBuild(this.raw, this.#host.node.service)) return undefined;
-    return `Which dependencies ${this.label} gets depends on the request for it, and its constraint does not tell that request.`;
+    const cause = `Which dependencies ${this.label} gets depends on the request for it, and its constraint does not tell that request.`;
+    if (Constraint.of(this.raw).request) return cause;
+    return `${cause} whenNamed and whenTagged do, if you import inversify-scheduling before you call them.`;
   }
 
   resolve(): unknown {
@@ -114,11 +116,11 @@ export class TrackedBinding implements ManagedBinding {
       return Promise.reject(new SchedulingError('ERR_UNKNOWN_REQUEST', `${obstacle} ${fix}`));
     }
     const target = this.#target();
-    if (this.alias) return target ? target.resolve() : resolver.getAsync(raw.targetServiceIdentifier!);
+    if (this.alias) return target ? target.resolve() : resolver!.getAsync(raw.targetServiceIdentifier!);
     return captureValue(raw, () => {
       // The look-up hooks the binding, and has its rivals answer the pin.
       node.service.get(this.id);
-      return resolver.getAsync(this.id, Constraint.of(raw).pin());
+      return resolver!.getAsync(this.id, Constraint.of(raw).pin());
     });
   }
 

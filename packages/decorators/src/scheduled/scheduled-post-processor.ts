@@ -49,7 +49,9 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   readonly #services = new Map<Class, Service>();
   /** The class behind each binding that has been seen. */
   readonly #types = new WeakMap<ManagedBinding, Class>();
-  readonly #postponed = new WeakSet<ManagedBinding>();
+  /** The last warning about each binding that could not be built. */
+  readonly #postponed = new WeakMap<ManagedBinding, string>();
+  readonly #resolved = new WeakSet<ManagedBinding>();
   #unmounted: ManagedBinding[] = [];
   #prepared = false;
   #builds = true;
@@ -75,6 +77,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   }
 
   override postProcess(instance: object, binding: ManagedBinding): void {
+    this.#resolved.add(binding);
     this.#note(binding, classOf(instance));
   }
 
@@ -158,9 +161,13 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
 
   /** Forgets the binding until it gives an instance. A check, which builds nothing, still lists its tasks. */
   #postpone(binding: ManagedBinding): void {
-    const message = `${binding.obstacle} It is scheduled when it is first resolved.`;
-    if (!this.#postponed.has(binding)) this.#context.logger.warn(message);
-    this.#postponed.add(binding);
+    const condition = binding.singleton ? '' : ', if a run can repeat that request; a singleton always is';
+    const outlook =
+      this.#resolved.has(binding) && !binding.singleton
+        ? 'It is not scheduled, because a run cannot repeat its request. Bind it as a singleton.'
+        : `It is scheduled when it is first resolved${condition}.`;
+    if (this.#postponed.get(binding) !== outlook) this.#context.logger.warn(`${binding.obstacle} ${outlook}`);
+    this.#postponed.set(binding, outlook);
     if (this.#builds) this.#types.delete(binding);
   }
 
