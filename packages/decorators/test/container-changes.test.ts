@@ -183,6 +183,13 @@ describe('a scheduled service whose dependency is chosen by the request', () => 
     expect([used, log.warn]).toEqual([[1], [expect.stringContaining('scheduled when it is first resolved')]]);
   });
 
+  test('still fails the start if the dependency is not bound at all', async () => {
+    const { container, sync: binding, db } = setUp();
+    binding.inSingletonScope();
+    sync(container, 'unbind', db.getIdentifier());
+    await expect(start(App, { container })).rejects.toMatchObject({ code: 'ERR_STARTUP' });
+  });
+
   test('still fails the start if no request could be met', async () => {
     const { container, sync, db } = setUp();
     sync.inSingletonScope();

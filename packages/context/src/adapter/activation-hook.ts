@@ -15,10 +15,12 @@ let capture: { raw: RawBinding; result?: { value: unknown } } | undefined;
 /** How many hooks are alive for each id. A class counts by its name, so that it is not kept. */
 const hookCounts = new Map<string | symbol, number>();
 const keyOf = (id: ServiceIdentifier): string | symbol => (typeof id === 'function' ? id.name : id);
-const whenCollected = new FinalizationRegistry<string | symbol>((key) => {
-  if (hookCounts.get(key) === 1) hookCounts.delete(key);
-  else hookCounts.set(key, hookCounts.get(key)! - 1);
-});
+const whenCollected = new FinalizationRegistry<string | symbol>((key) => countHook(key, -1));
+
+function countHook(key: string | symbol, change: number): void {
+  hookCounts.set(key, (hookCounts.get(key) ?? 0) + change);
+  if (hookCounts.get(key) === 0) hookCounts.delete(key);
+}
 
 /** Whether a binding of this id may be hooked, in any container. */
 export function isHooked(id: ServiceIdentifier): boolean {
@@ -42,7 +44,8 @@ export function sourceOf(wrapper: object): object | undefined {
 export function prepare(node: ContainerNode, raws: Iterable<RawBinding>): void {
   const { manager } = node;
   for (const raw of raws) {
-    if (manager) Constraint.of(raw).onChosen = () => node.manager?.chosen(node, raw);
+    if (manager) Constraint.of(raw);
+    if (raw.cache?.isRight) manager?.reused(node, raw);
     const wanted = capture?.raw === raw || manager?.watches(node, raw);
     if (!raw.cache) continue;
     const constructed = (instance: object): void => node.manager?.constructed(raw, instance);
@@ -60,6 +63,7 @@ function wrap<Field extends 'onActivation' | 'implementationType'>(
   const own = layersOf(raw[field]).find((layer) => hosts.has(layer!));
   if (own && make && hosts.get(own) === raw) return;
   if (own) raw[field] = originalOf(raw[field]);
+  if (own && whenCollected.unregister(own)) countHook(keyOf(raw.serviceIdentifier), -1);
   const wrapper = make?.(raw[field]);
   if (!wrapper) return;
   hosts.set(wrapper, raw);
@@ -75,9 +79,8 @@ function hook(node: ContainerNode, raw: RawBinding, original: Activation | undef
     if (capture?.raw === raw) capture.result = { value };
     return handler ? handler(resolver, value) : value;
   };
-  const key = keyOf(raw.serviceIdentifier);
-  hookCounts.set(key, (hookCounts.get(key) ?? 0) + 1);
-  whenCollected.register(activation, key);
+  countHook(keyOf(raw.serviceIdentifier), 1);
+  whenCollected.register(activation, keyOf(raw.serviceIdentifier), activation);
   return activation;
 }
 

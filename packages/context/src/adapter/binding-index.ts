@@ -1,5 +1,6 @@
 import type { ServiceIdentifier } from 'inversify';
-import { chainOf, type ContainerListener, ContainerNode, leaving } from './container-node.js';
+import type { ContainerAdapter } from './container-adapter.js';
+import { chainOf, ContainerNode, leaving } from './container-node.js';
 import { type BindingService, ownBindings, type RawBinding } from './internals.js';
 import { type BindingHost, TrackedBinding } from './tracked-binding.js';
 
@@ -11,7 +12,7 @@ export interface BindingListener {
 }
 
 interface IndexOptions extends Omit<BindingHost, 'bindings'> {
-  application: ContainerListener;
+  application: ContainerAdapter;
   listener: BindingListener;
   /** If given, it lists only these bindings, and those that `find` adds. */
   only?: Set<number>;
@@ -24,11 +25,6 @@ export class BindingIndex {
 
   constructor(options: IndexOptions) {
     this.#options = { ...options, bindings: (id) => this.list(id) };
-  }
-
-  /** Gives it the means to resolve, unless it has them. */
-  useResolver(resolver: BindingHost['resolver']): void {
-    this.#options.resolver ??= resolver;
   }
 
   list(id?: ServiceIdentifier): TrackedBinding[] {
@@ -48,7 +44,7 @@ export class BindingIndex {
     const chain = chainOf(this.#options.node.service);
     ids ??= [...this.#byId.keys(), ...chain.toReversed().flatMap((link) => [...link.getNonParentBoundServices()])];
     // As in inversify, the nearest container that binds an id hides the bindings of those above it.
-    for (const id of new Set(ids)) this.#read(id, chain.find((link) => link.getNonParentBindings(id)) ?? chain[0]!);
+    for (const id of new Set(ids)) this.#read(id, chain.find((link) => ownBindings(link, id)[0]) ?? chain[0]!);
   }
 
   close(): void {

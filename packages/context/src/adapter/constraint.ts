@@ -46,8 +46,6 @@ export function recordQualifiers(container: Container): void {
 
 /** The constraint of one binding, and what is known of the requests that it accepts. */
 export class Constraint {
-  /** Called when it accepts a request that the application did not make. */
-  onChosen: (() => void) | undefined;
   readonly #id: ServiceIdentifier;
   readonly #predicate: Predicate;
   #request: Request | undefined;
@@ -118,7 +116,6 @@ export class Constraint {
     if (!pins.has(request)) {
       const accepted = inner(request);
       if (accepted && !this.request) this.#request = request;
-      if (accepted) this.onChosen?.();
       return accepted;
     }
     request.tags.delete(PIN);

@@ -4,7 +4,7 @@ import type { Class } from '../common/extension-points.js';
 import { implementationOf } from './activation-hook.js';
 import { BindingIndex, type BindingListener } from './binding-index.js';
 import { classOf } from './class-metadata.js';
-import { chainOf, type ContainerListener, ContainerNode, leaving, type Origin } from './container-node.js';
+import { chainOf, ContainerNode, leaving } from './container-node.js';
 import { type BindingService, isObject, ownBindings, type RawBinding, servicesOf } from './internals.js';
 import { inUse, replan } from './plans.js';
 import { Singletons } from './singletons.js';
@@ -20,6 +20,9 @@ export interface BindingObserver extends BindingListener {
   activated(instance: object, binding: TrackedBinding): object;
 }
 
+/** The container of a binding, and the one that is resolving it. */
+type Origin = { node: ContainerNode; resolver: ContainerNode['resolver'] };
+
 export interface AdapterOptions {
   container: Container;
   ownsContainer: boolean;
@@ -30,7 +33,7 @@ export interface AdapterOptions {
 }
 
 /** An application's hold on a container, from construction to `detach()`. */
-export class ContainerAdapter implements ContainerListener {
+export class ContainerAdapter {
   readonly #options: AdapterOptions;
   readonly #node: ContainerNode;
   readonly #ancestors: ContainerNode[];
@@ -52,8 +55,9 @@ export class ContainerAdapter implements ContainerListener {
     this.#ancestors = chainOf(node.service).slice(1).map(ContainerNode.of);
     this.#singletons = new Singletons(services, logger);
     const beans = this.#madeBindings;
-    this.#index = new BindingIndex({ application: this, listener: observer, node, resolver: container, beans });
+    this.#index = new BindingIndex({ application: this, listener: observer, node, beans });
     node.owner = this;
+    node.resolver = container;
     inUse.add((this.#use = new WeakRef(container)));
     for (const ancestor of this.#ancestors) ancestor.heirs.add(this);
     this.#managersChanged();
@@ -119,11 +123,13 @@ export class ContainerAdapter implements ContainerListener {
     this.#managersChanged();
   }
 
+  /** The bindings of these ids, or of any, may have changed, and so may their manager. */
   changed(node: ContainerNode, ids?: ServiceIdentifier[]): void {
     if (!ids && node === this.#node) for (const raw of ownBindings(node.service)) this.#singletons.purge(raw);
     (this.#isChild(node) ? this.#children.get(node) : this.#index)?.update(ids);
   }
 
+  /** inversify has destroyed and removed these bindings. */
   unbound(raws: RawBinding[]): void {
     for (const raw of raws) this.#singletons.unbound(raw);
   }
@@ -132,6 +138,7 @@ export class ContainerAdapter implements ContainerListener {
     this.#snapshots.push(new WeakRef(snapshot));
   }
 
+  /** The bindings of an id that nobody binds. */
   supply(serviceIdentifier: ServiceIdentifier): RawBinding[] | undefined {
     const value = this.#options.supply(serviceIdentifier);
     if (!value) return undefined;
@@ -141,43 +148,44 @@ export class ContainerAdapter implements ContainerListener {
     ];
   }
 
-  // A singleton is activated once, so its hook costs a later `get` nothing.
+  /** Whether it wants to hear of the values. A singleton is activated once, so its hook costs a later `get` nothing. */
   watches(node: ContainerNode, raw: RawBinding): boolean {
     return raw.scope === 'Singleton' || this.#wantsTransient(node, implementationOf(raw));
   }
 
-  // A child's singleton that was built before the start has no activation left to be found by.
-  chosen(node: ContainerNode, raw: RawBinding): void {
-    if (!raw.cache?.isRight || !this.#isChild(node)) return;
-    this.#singletons.spare(this.#indexOf({ node }).find(raw)?.existing());
+  /** A plan takes in a singleton that is built. In a child, it has no activation left to be found by. */
+  reused(node: ContainerNode, raw: RawBinding): void {
+    if (this.#isChild(node)) this.#singletons.spare(this.#indexOf(node).find(raw)?.existing());
   }
 
+  /** Injection is done, and `@postConstruct` comes next. */
   constructed(raw: RawBinding, instance: object): void {
     const binding = this.#index.find(raw);
     if (binding) this.#options.observer.activated(instance, binding);
   }
 
-  activated(value: unknown, raw: RawBinding, origin: Origin): unknown {
-    const { node } = origin;
+  /** The user's activation handlers come next. Gives the value to use. */
+  activated(value: unknown, raw: RawBinding, { node, resolver }: Origin): unknown {
     if (raw.scope !== 'Singleton' && !(isObject(value) && this.#wantsTransient(node, classOf(value)))) return value;
-    const binding = this.#indexOf(origin).find(raw);
+    if (this.#isChild(node)) node.resolver ??= resolver;
+    const binding = this.#indexOf(node).find(raw);
     if (binding?.singleton && node === this.#node && this.#destroys(binding)) this.#singletons.built(binding, value);
     else if (binding?.singleton) this.#singletons.spare(value);
-    if (!binding && isObject(value)) this.#warnOfHidden(raw, classOf(value));
+    if (!binding && isObject(value)) this.#warnOfHidden(node, raw, classOf(value));
     if (!binding || !isObject(value)) return value;
     const result = this.#options.observer.activated(value, binding);
     binding.replace(value, result);
     return result;
   }
 
-  #warnOfHidden(raw: RawBinding, type: Class | undefined): void {
+  #warnOfHidden(node: ContainerNode, raw: RawBinding, type: Class | undefined): void {
     const { observer, logger } = this.#options;
-    const rival = this.bindings(raw.serviceIdentifier).find((other) => other.raw.id !== raw.id);
-    if (!rival || !type || leaving.has(raw) || this.#hidden.has(raw) || !observer.wantsTransient(type)) return;
+    const bound = !leaving.has(raw) && ownBindings(node.service, raw.serviceIdentifier).includes(raw);
+    if (!bound || !type || this.#hidden.has(raw) || !observer.wantsTransient(type)) return;
     this.#hidden.add(raw);
     logger.warn(
       `${printable(type.name)} is not post-processed, so @Scheduled and @Async do nothing on it: a child container hides ` +
-        `its binding of ${printable(nameOf(rival.id))}. Bind it in the application's container, or under another id.`,
+        `its binding of ${printable(nameOf(raw.serviceIdentifier))}. Bind it in the application's container, or under another id.`,
     );
   }
 
@@ -196,13 +204,11 @@ export class ContainerAdapter implements ContainerListener {
   }
 
   // Only an activation hands out something that resolves in a child, so its bindings are found by their first instance.
-  #indexOf({ node, resolver }: Origin): BindingIndex {
+  #indexOf(node: ContainerNode): BindingIndex {
     if (!this.#isChild(node)) return this.#index;
-    const listener = this.#options.observer;
-    const index = this.#children.get(node) ?? new BindingIndex({ application: this, listener, node, only: new Set() });
-    this.#children.set(node, index);
-    index.useResolver(resolver);
-    return index;
+    const options = { application: this, listener: this.#options.observer, node };
+    if (!this.#children.has(node)) this.#children.set(node, new BindingIndex({ ...options, only: new Set() }));
+    return this.#children.get(node)!;
   }
 
   // A constant cannot be built anew, so a container that lives on must keep it intact.

@@ -1,31 +1,6 @@
-import type { Container, ServiceIdentifier } from 'inversify';
+import type { Container } from 'inversify';
+import type { ContainerAdapter } from './container-adapter.js';
 import type { BindingService, RawBinding } from './internals.js';
-
-/** A container, and the means to resolve in it. A child container has those from its first activation on. */
-export interface Origin {
-  readonly node: ContainerNode;
-  resolver?: Pick<Container, 'getAsync'>;
-}
-
-/** An application, as the containers that it uses see it. */
-export interface ContainerListener {
-  /** The bindings of these ids, or of any, may have changed, and so may their manager. */
-  changed(node: ContainerNode, ids?: ServiceIdentifier[]): void;
-  /** inversify has destroyed and removed these bindings. */
-  unbound(raws: RawBinding[]): void;
-  /** For the owner only. */
-  snapshotTaken(snapshot: BindingService): void;
-  /** For the owner only: the bindings of an id that nobody binds. */
-  supply(id: ServiceIdentifier): RawBinding[] | undefined;
-  /** For the manager only: whether it wants to hear of the binding's values. */
-  watches(node: ContainerNode, raw: RawBinding): boolean;
-  /** For the manager only: the binding has accepted a request. */
-  chosen(node: ContainerNode, raw: RawBinding): void;
-  /** For the manager only: injection is done, and `@postConstruct` comes next. */
-  constructed(raw: RawBinding, instance: object): void;
-  /** For the manager only: the user's activation handlers come next. Gives the value to use. */
-  activated(value: unknown, raw: RawBinding, origin: Origin): unknown;
-}
 
 /** Bindings whose unbinding is under way, which takes a while if their deactivation is asynchronous. */
 export const leaving = new WeakSet<RawBinding>();
@@ -44,10 +19,12 @@ const nodes = new WeakMap<BindingService, ContainerNode>();
 /** One container, and the applications that use it. Only the container keeps it alive. */
 export class ContainerNode {
   /** The application on this very container. */
-  owner: ContainerListener | undefined;
+  owner: ContainerAdapter | undefined;
   /** The applications on its descendants, in the order of their starts. */
-  readonly heirs = new Set<ContainerListener>();
-  #adopter: ContainerListener | undefined;
+  readonly heirs = new Set<ContainerAdapter>();
+  /** The means to resolve in it. Without an application of its own, it has those from its first activation on. */
+  resolver: Pick<Container, 'getAsync'> | undefined;
+  #adopter: ContainerAdapter | undefined;
 
   static of(service: BindingService): ContainerNode {
     return nodes.get(service) ?? new ContainerNode(service);
@@ -58,7 +35,7 @@ export class ContainerNode {
   }
 
   /** The one application that processes its bindings, so that nothing is scheduled twice. */
-  get manager(): ContainerListener | undefined {
+  get manager(): ContainerAdapter | undefined {
     const user = this.owner ?? this.heirs.values().next().value;
     if (user) return user;
     const owners = this.#owners();
@@ -66,7 +43,7 @@ export class ContainerNode {
   }
 
   /** The applications on this container, above it and below it. */
-  get listeners(): ContainerListener[] {
+  get listeners(): ContainerAdapter[] {
     return [...this.#owners(), ...this.heirs];
   }
 
@@ -81,7 +58,7 @@ export class ContainerNode {
     this.changed();
   }
 
-  #owners(): ContainerListener[] {
+  #owners(): ContainerAdapter[] {
     const owners = chainOf(this.service).map((link) => nodes.get(link)?.owner);
     return owners.filter((owner) => owner !== undefined);
   }

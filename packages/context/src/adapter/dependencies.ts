@@ -38,7 +38,7 @@ export function canBuild(raw: RawBinding, service: BindingService): boolean {
   }
 }
 
-/** The bindings that inversify would choose below `raw`, with `undefined` where it needs one and finds none. */
+/** The bindings that inversify would choose below `raw`, with `undefined` where it needs one and all refuse. */
 function choicesFor(
   raw: RawBinding,
   request: Request,
@@ -54,7 +54,8 @@ function choicesFor(
   return dependenciesOf(raw).flatMap(({ value, name, tags, chained, optional, kind }) => {
     const id = (typeof value === 'object' ? value.unwrap() : value) as ServiceIdentifier;
     const asked = { serviceIdentifier: id, name, tags, getAncestor: () => request };
-    const chosen = follow(chained ? chainOf(service).flatMap((link) => ownBindings(link, id)) : service.get(id), asked);
-    return chosen.length === 0 && kind === 1 && !optional ? [undefined] : chosen;
+    const all = chained ? chainOf(service).flatMap((link) => ownBindings(link, id)) : [...(service.get(id) ?? [])];
+    const chosen = follow(all, asked);
+    return all.length > 0 && chosen.length === 0 && kind === 1 && !optional ? [undefined] : chosen;
   });
 }

@@ -20,9 +20,8 @@ let unplanned: number | undefined;
 
 const byId: Finder = (service, id: number) => service.getById(id);
 const byModuleId: Finder = (service, id: number) => service.getByModuleId(id);
-const byServiceId: Finder = (service, id: ServiceIdentifier) => service.getNonParentBindings(id);
 const byIdentifier: Finder = (service, given: ServiceIdentifier | { id: number }) =>
-  typeof given === 'object' ? service.getById(given?.id) : service.getNonParentBindings(given);
+  typeof given === 'object' ? service.getById(given?.id) : service.getNonParentBindings(given, true);
 const byModules: Finder = (service, ...modules: ContainerModule[]) =>
   modules.flatMap(({ id }) => [...(service.getByModuleId(id) ?? [])]);
 
@@ -71,7 +70,8 @@ function instrumentPlans(prototype: PlanCache, sample: Container): void {
 
 function instrumentBindings(prototype: BindingService & Methods): void {
   const { clone, getNonParentBindings, set } = prototype;
-  prototype.getNonParentBindings = function (id) {
+  prototype.getNonParentBindings = function (id, listing) {
+    if (listing) return getNonParentBindings.call(this, id, listing);
     if (id === ANCESTRY.id) return void ANCESTRY.passed.push(this);
     const raws = getNonParentBindings.call(this, id);
     if (!raws) return ContainerNode.of(this).owner?.supply(id);
@@ -82,18 +82,19 @@ function instrumentBindings(prototype: BindingService & Methods): void {
   prototype.set = function (raw) {
     set.call(this, raw);
     const node = ContainerNode.of(this);
-    if (node.manager) {
-      changed.add(raw);
-      node.changed([raw]);
-    }
     unplanned = raw.id;
+    if (!node.manager) return;
+    changed.add(raw);
+    // A plan takes an autobound class in with no further look-up.
+    prepare(node, [raw]);
+    node.changed([raw]);
   };
   prototype.clone = function () {
     const snapshot = clone.call(this);
     ContainerNode.of(this).owner?.snapshotTaken(snapshot);
     return snapshot;
   };
-  const removals = { removeById: byId, removeAllByModuleId: byModuleId, removeAllByServiceId: byServiceId };
+  const removals = { removeById: byId, removeAllByModuleId: byModuleId, removeAllByServiceId: byIdentifier };
   for (const [name, find] of Object.entries(removals)) {
     around<BindingService>(prototype, name, (service, remove, key) => {
       const raws = heldBy(service, find(service, key as never));

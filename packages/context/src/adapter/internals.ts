@@ -36,7 +36,8 @@ export interface BindingService {
   get(id: ServiceIdentifier): Iterable<RawBinding> | undefined;
   getById(id: number): Iterable<RawBinding> | undefined;
   getByModuleId(id: number): Iterable<RawBinding> | undefined;
-  getNonParentBindings(id: ServiceIdentifier): Iterable<RawBinding> | undefined;
+  /** `listing` is this library's own: it marks a look-up that is not for a plan. */
+  getNonParentBindings(id: ServiceIdentifier, listing?: true): Iterable<RawBinding> | undefined;
   getNonParentBoundServices(): Iterable<ServiceIdentifier>;
   removeAllByModuleId(id: number): void;
   removeById(id: number): void;
@@ -84,12 +85,12 @@ export function servicesOf(container: Container): Services {
 
 /** Whether the container itself binds `id`, whatever the constraints. */
 export function isBoundHere(container: Container, id: ServiceIdentifier): boolean {
-  return servicesOf(container).bindingService.getNonParentBindings(id) !== undefined;
+  return ownBindings(servicesOf(container).bindingService, id).length > 0;
 }
 
 /** The bindings that a service holds itself: all, or those of one id. */
 export function ownBindings(service: BindingService, id?: ServiceIdentifier): RawBinding[] {
-  if (id !== undefined) return [...(service.getNonParentBindings(id) ?? [])];
+  if (id !== undefined) return [...(service.getNonParentBindings(id, true) ?? [])];
   return [...service.getNonParentBoundServices()].flatMap((each) => ownBindings(service, each));
 }
 

@@ -11,9 +11,10 @@ export const inUse = new Set<WeakRef<Container>>();
 /** A container does not tell its parent, so the links between plan caches are noted as they are made. */
 export function recordParents(sample: Container): void {
   const prototype: PlanCache = Object.getPrototypeOf(servicesOf(sample).planResultCacheService);
+  const { subscribe } = prototype;
+  if (!subscribe) throw new Error('it has no subscribe()');
   if (recording.has(prototype)) return;
   recording.add(prototype);
-  const { subscribe } = prototype;
   prototype.subscribe = function (child) {
     parents.set(child, this);
     subscribe.call(this, child);

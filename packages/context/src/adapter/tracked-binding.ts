@@ -4,7 +4,7 @@ import type { Class, ManagedBinding } from '../common/extension-points.js';
 import { captureValue, implementationOf } from './activation-hook.js';
 import { classOf } from './class-metadata.js';
 import { Constraint } from './constraint.js';
-import type { Origin } from './container-node.js';
+import type { ContainerNode } from './container-node.js';
 import { canBuild } from './dependencies.js';
 import type { RawBinding } from './internals.js';
 
@@ -15,7 +15,8 @@ export interface BeanName {
 }
 
 /** The container that a binding is seen through. */
-export interface BindingHost extends Origin {
+export interface BindingHost {
+  readonly node: ContainerNode;
   /** By the `id` of the raw binding. */
   readonly beans?: ReadonlyMap<number, BeanName | undefined>;
   bindings(id: ServiceIdentifier): TrackedBinding[];
@@ -110,7 +111,7 @@ export class TrackedBinding implements ManagedBinding {
     if (this.failure) return Promise.reject(this.failure.error);
     if (raw.cache?.isRight) return raw.cache.value;
     const { obstacle } = this;
-    const { node, resolver } = this.#host;
+    const { resolver, service } = this.#host.node;
     if (obstacle) {
       const fix = 'Bind it with whenNamed or whenTagged, or resolve it before it is needed.';
       return Promise.reject(new SchedulingError('ERR_UNKNOWN_REQUEST', `${obstacle} ${fix}`));
@@ -119,7 +120,7 @@ export class TrackedBinding implements ManagedBinding {
     if (this.alias) return target ? target.resolve() : resolver!.getAsync(raw.targetServiceIdentifier!);
     return captureValue(raw, () => {
       // The look-up hooks the binding, and has its rivals answer the pin.
-      node.service.get(this.id);
+      service.get(this.id);
       return resolver!.getAsync(this.id, Constraint.of(raw).pin());
     });
   }

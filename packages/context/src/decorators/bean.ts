@@ -97,13 +97,8 @@ export function notAnIdentifier(option: string, value: unknown): OptionFault {
 }
 
 const asGiven = (input: unknown): unknown => input;
-const dependencyReaders = {
-  serviceIdentifier: asGiven,
-  name: asGiven,
-  optional: asGiven,
-  isMultiple: asGiven,
-  tags: asGiven,
-};
+const DEPENDENCY_KEYS = ['serviceIdentifier', 'name', 'optional', 'isMultiple', 'tags'];
+const dependencyReaders = Object.fromEntries(DEPENDENCY_KEYS.map((key) => [key, asGiven]));
 
 function readDependencies(input: unknown): BeanDependency[] {
   if (!Array.isArray(input)) refuse('an array', input);
