@@ -112,6 +112,11 @@ const sections = {
     table('16 CPU-bound calls', ['', 'ms', 'speed-up', 'µs per trivial call'], rows);
   },
 
+  promises() {
+    const rows = each('promises', ['before', 'during', 'after'], 5).map(({ name, perAwait }) => [name, perAwait]);
+    table('An unrelated await, before, during and after a piece of work', ['', 'ns'], rows);
+  },
+
   container() {
     const shapes = [
       ...['three transient classes', 'a singleton', 'a constant', 'the three, through a child container'],
