@@ -70,6 +70,7 @@ describe('an altered inversify', () => {
     ...['activationService', 'bindingService', 'deactivationService', 'planResultCacheService', 'clearCache'],
     ...['getNonParentBindings', 'getNonParentBoundServices', 'getById', 'getByModuleId', 'clone'],
     ...['removeById', 'removeAllByModuleId', 'removeAllByServiceId'],
+    ...['invalidateServiceBinding', 'subscribe', 'getIdentifier'],
   ])('is refused with %s renamed', async (name) => {
     expect(await tourWith(new RegExp(`(?<![\\w/#])${name}\\b(?!/)`, 'g'), `${name}2`)).toBe(UNSUPPORTED);
   });

@@ -1,5 +1,5 @@
 export { didYouMean } from './src/did-you-mean.js';
-export { guard, isThenable } from './src/guard.js';
+export { guard, isThenable, tellHandler, unlessThrows } from './src/guard.js';
 export { defaultLogger, safeLogger, type Logger } from './src/logger.js';
 export { SchedulingError } from './src/scheduling-error.js';
 export { describeError, messageOf, printable, quote } from './src/text.js';
@@ -7,6 +7,7 @@ export {
   collectOptions,
   internal,
   InvalidOptionsError,
+  readArray,
   readBoolean,
   readCallback,
   readChoice,

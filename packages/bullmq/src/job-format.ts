@@ -1,5 +1,5 @@
 import { rebuildError, type RemoteCall, type RemoteError, serializeError } from '../../remote/index.js';
-import { quote, SchedulingError } from '../../support/index.js';
+import { quote, SchedulingError, unlessThrows } from '../../support/index.js';
 import { decodeValue, encodeValue, withinLimit } from './job-value.js';
 
 /** The version of {@link JobData}. */
@@ -67,13 +67,8 @@ const LONGEST_TEXT = 20_000;
 
 /** Never throws: a field that cannot be stored must not cost the error itself. */
 export function encodeError(error: unknown): unknown {
-  const storable = (value: unknown): boolean => {
-    try {
-      return JSON.stringify(encodeValue(value, 'A field')).length <= LONGEST_TEXT;
-    } catch {
-      return false;
-    }
-  };
+  const storable = (value: unknown): boolean =>
+    unlessThrows(() => JSON.stringify(encodeValue(value, 'A field')).length <= LONGEST_TEXT) ?? false;
   const prune = (remote: RemoteError): RemoteError =>
     'message' in remote
       ? {
@@ -85,11 +80,7 @@ export function encodeError(error: unknown): unknown {
           errors: remote.errors?.map(prune),
         }
       : { thrown: storable(remote.thrown) ? remote.thrown : quote(remote.thrown) };
-  try {
-    return encodeValue(prune(serializeError(error)), 'The error');
-  } catch {
-    return { thrown: quote(error) };
-  }
+  return unlessThrows(() => encodeValue(prune(serializeError(error)), 'The error')) ?? { thrown: quote(error) };
 }
 
 /** The error that {@link encodeError} was given. */

@@ -2,7 +2,7 @@ import { clearInterval, setInterval } from 'node:timers';
 import type { Job, Worker } from 'bullmq';
 import { Activity, type Runnable, type TaskExecutor } from '../../execution/index.js';
 import { rebuildArguments, type RemoteCall, type RemoteMethods } from '../../remote/index.js';
-import { messageOf, printable, quote, SchedulingError } from '../../support/index.js';
+import { messageOf, printable, quote, SchedulingError, unlessThrows } from '../../support/index.js';
 import { decodeError, encodeError, type JobData, readCall } from './job-format.js';
 import { encodeValue, withinLimit } from './job-value.js';
 import { OutcomeStore } from './outcome-store.js';
@@ -34,8 +34,6 @@ export interface RunningJob {
 
 /** Takes jobs from the queue and runs them in this container. Creating it starts it. @internal */
 export class JobRunner {
-  readonly #link: QueueLink;
-  readonly #host: JobHost;
   readonly #store: OutcomeStore;
   readonly #worker: Worker<JobData, void>;
   readonly #running = new Map<string, RunningJob>();
@@ -47,9 +45,10 @@ export class JobRunner {
   #sweeping = false;
   #stopped = false;
 
-  constructor(link: QueueLink, host: JobHost) {
-    this.#link = link;
-    this.#host = host;
+  constructor(
+    private readonly link: QueueLink,
+    private readonly host: JobHost,
+  ) {
     this.#store = new OutcomeStore(link);
     const { concurrency, lockDuration, maxStalledCount } = link.settings;
     this.#worker = new link.peers.bullmq.Worker<JobData, void>(link.name, (job, token) => this.#process(job, token!), {
@@ -92,18 +91,18 @@ export class JobRunner {
     this.#worker
       .pause(true)
       .then(() => (this.#stopped ? undefined : this.#worker.resume()))
-      .catch(this.#link.complain);
+      .catch(this.link.complain);
   }
 
   /** Takes no more jobs. The locks of those that run are still renewed. */
   stop(): void {
     this.#stopped = true;
-    this.#worker.pause(true).catch(this.#link.complain);
+    this.#worker.pause(true).catch(this.link.complain);
   }
 
   async close(): Promise<void> {
     clearInterval(this.#timer);
-    await this.#link.briefly(this.#worker.close(true));
+    await this.link.briefly(this.#worker.close(true));
   }
 
   async #process(job: Job<JobData>, token: string): Promise<void> {
@@ -119,7 +118,7 @@ export class JobRunner {
     };
     this.#running.set(id, running);
     try {
-      await this.#host.track(String(job.name), async (shutdown) => {
+      await this.host.track(String(job.name), async (shutdown) => {
         this.#byActivity.set(Activity.current!, running);
         const abort = (): void => running.controller.abort(shutdown.reason);
         shutdown.addEventListener('abort', abort);
@@ -131,7 +130,7 @@ export class JobRunner {
       });
     } finally {
       if (this.#running.get(id) === running) this.#running.delete(id);
-      this.#host.ended(id);
+      this.host.ended(id);
     }
   }
 
@@ -142,7 +141,7 @@ export class JobRunner {
       final ||= job.attemptsMade + 1 >= (job.opts.attempts ?? 1);
       if (final) await this.#recordFailure(job, error, token, cancelled);
       // BullMQ reads meaning into the names of errors, and cannot take what is no error.
-      const failure = new (final ? this.#link.peers.bullmq.UnrecoverableError : Error)(messageOf(error));
+      const failure = new (final ? this.link.peers.bullmq.UnrecoverableError : Error)(messageOf(error));
       throw Object.assign(failure, { stack: (error as Error | undefined)?.stack });
     };
 
@@ -150,7 +149,7 @@ export class JobRunner {
     let body: (args: readonly unknown[]) => unknown;
     try {
       call = readCall(job.name, job.data);
-      body = await this.#host.methods.resolve(call, this.#host.executor);
+      body = await this.host.methods.resolve(call, this.host.executor);
     } catch (error) {
       const unknown = hasCode(error, 'ERR_REMOTE_METHOD_NOT_FOUND', 'ERR_NEWER_JOB');
       if (unknown) await this.#postpone(job, token);
@@ -181,17 +180,17 @@ export class JobRunner {
       return fail(error, true);
     }
     // The body has had its effects: an outcome that Redis refuses must not make it run again.
-    await this.#store.record(job, { value, cancelled }).catch(this.#link.complain);
+    await this.#store.record(job, { value, cancelled }).catch(this.link.complain);
   }
 
   async #putBack(job: Job<JobData>, token: string): Promise<never> {
     await job.moveToWait(token);
-    throw new this.#link.peers.bullmq.WaitingError();
+    throw new this.link.peers.bullmq.WaitingError();
   }
 
   /** In a rolling deploy a newer worker may have the method. Returns only when the job has waited long enough. */
   async #postpone(job: Job<JobData>, token: string): Promise<void> {
-    const { settings, environment, peers } = this.#link;
+    const { settings, environment, peers } = this.link;
     const waited = Math.max(0, Number(job.data.postponed) || 0);
     const delay = Math.min(POSTPONEMENT, settings.unknownMethodTimeout - waited);
     if (delay <= 0) return;
@@ -213,7 +212,7 @@ export class JobRunner {
 
   async #reportUnclaimed(): Promise<void> {
     for (const { name, data, error } of await this.#store.takeUnclaimed()) {
-      this.#host.methods.reportUncaught(decodeError(error), String(name), argumentsOf(name, data));
+      this.host.methods.reportUncaught(decodeError(error), String(name), argumentsOf(name, data));
     }
   }
 
@@ -221,7 +220,7 @@ export class JobRunner {
     if (this.#sweeping) return;
     this.#sweeping = true;
     const aborts = [...this.#running].map(([id, running]) => this.#relayAbort(id, running));
-    await Promise.all([...aborts, this.#stopped || this.#reportUnclaimed()]).catch(this.#link.complain);
+    await Promise.all([...aborts, this.#stopped || this.#reportUnclaimed()]).catch(this.link.complain);
     this.#sweeping = false;
   }
 
@@ -240,9 +239,6 @@ function hasCode(error: unknown, ...codes: string[]): boolean {
 
 /** The arguments of a job that has ended, if it has any that can be read. */
 function argumentsOf(name: string, data: unknown): unknown[] {
-  try {
-    return rebuildArguments(readCall(name, data), () => ({ signal: AbortSignal.abort(), cancel: () => {} }));
-  } catch {
-    return [];
-  }
+  const aborted = { signal: AbortSignal.abort(), cancel: (): void => {} };
+  return unlessThrows(() => rebuildArguments(readCall(name, data), () => aborted)) ?? [];
 }

@@ -62,19 +62,9 @@ export class OutcomeStore {
   ): Promise<void> {
     const { replyTo, awaited } = Object(data) as JobData;
     const failure = 'error' in outcome ? JSON.stringify({ name, data, error: outcome.error } satisfies Failure) : '';
-    await this.#run(
-      RECORD,
-      [id!, `${id}:lock`, `outcome:${id}`, ...FAILURE_KEYS],
-      [
-        id!,
-        JSON.stringify(outcome),
-        this.link.settings.keepResults,
-        failure,
-        token,
-        this.channel(replyTo),
-        awaited ? 1 : 0,
-      ],
-    );
+    const keys = [id!, `${id}:lock`, `outcome:${id}`, ...FAILURE_KEYS];
+    const kept = [JSON.stringify(outcome), this.link.settings.keepResults];
+    await this.#run(RECORD, keys, [id!, ...kept, failure, token, this.channel(replyTo), awaited ? 1 : 0]);
   }
 
   channel(node: string): string {
@@ -83,10 +73,8 @@ export class OutcomeStore {
 
   /** Also notes that a caller waits for those that are pending. */
   read(ids: readonly string[]): Promise<JobState[]> {
-    return this.#run(
-      READ,
-      ids.flatMap((id) => [id, `outcome:${id}`]),
-    );
+    const keys = ids.flatMap((id) => [id, `outcome:${id}`]);
+    return this.#run(READ, keys);
   }
 
   /** Whether an earlier run succeeded, whose worker died before it could tell BullMQ. */

@@ -29,7 +29,6 @@ interface Entry {
 export class WaitingCallers {
   /** Names this process in its jobs. */
   readonly node = randomUUID();
-  readonly #link: QueueLink;
   readonly #store: OutcomeStore;
   readonly #entries = new Map<string, Entry>();
   #timer: NodeJS.Timeout | undefined;
@@ -37,8 +36,7 @@ export class WaitingCallers {
   #leaving = false;
   #closed = false;
 
-  constructor(link: QueueLink) {
-    this.#link = link;
+  constructor(private readonly link: QueueLink) {
     this.#store = new OutcomeStore(link);
   }
 
@@ -49,7 +47,7 @@ export class WaitingCallers {
       this.#entries.get(id)?.forget();
       // The end of a grace period aborts signals too, and must not cancel a durable job.
       if (this.#leaving) return caller.reject(detached(caller));
-      this.#store.abort(id).catch(this.#link.complain);
+      this.#store.abort(id).catch(this.link.complain);
       caller.reject(reason);
     };
     const signals = signalsOf(caller.live);
@@ -58,13 +56,13 @@ export class WaitingCallers {
     const stopWatching = onAbort(signals, abort);
     this.#entries.set(id, { caller, forget: () => (this.#entries.delete(id), stopWatching()) });
     this.#listen();
-    this.#check([id]).catch(this.#link.complain);
+    this.#check([id]).catch(this.link.complain);
   }
 
   /** On closing: gives the callers of `ids` their outcome if there is one, or tells them that the job goes on without. */
   async release(ids: readonly string[]): Promise<void> {
     this.#leaving = true;
-    await this.#link.briefly(this.#check(ids));
+    await this.link.briefly(this.#check(ids));
     for (const id of ids) {
       const entry = this.#entries.get(id);
       entry?.forget();
@@ -84,9 +82,9 @@ export class WaitingCallers {
 
   #listen(): void {
     if (this.#timer) return;
-    const { complain } = this.#link;
+    const { complain } = this.link;
     this.#timer = setInterval(() => void this.#poll(), POLL_INTERVAL);
-    const subscriber = this.#link.connect();
+    const subscriber = this.link.connect();
     subscriber.on('message', (_, id: string) => void this.#check([id]).catch(complain));
     subscriber.subscribe(this.#store.channel(this.node)).then(() => this.#poll(), complain);
   }
@@ -94,7 +92,7 @@ export class WaitingCallers {
   async #poll(): Promise<void> {
     if (this.#polling) return;
     this.#polling = true;
-    await this.#check(this.ids).catch(this.#link.complain);
+    await this.#check(this.ids).catch(this.link.complain);
     this.#polling = false;
   }
 
@@ -122,7 +120,7 @@ export class WaitingCallers {
       for (const index of outcome.cancelled ?? []) caller.live[index]?.cancel?.();
       if (!('error' in outcome)) return caller.resolve(decodeValue(outcome.value));
       caller.reject(decodeError(outcome.error));
-      this.#store.claim(caller.id).catch(this.#link.complain);
+      this.#store.claim(caller.id).catch(this.link.complain);
     } catch (error) {
       caller.reject(error);
     }

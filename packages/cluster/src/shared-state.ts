@@ -1,5 +1,6 @@
 import { CronExpression, type CronOptions } from '../../cron/index.js';
 import { CronSchedule, OnceSchedule, PeriodicSchedule, type Schedule } from '../../scheduling/index.js';
+import { unlessThrows } from '../../support/index.js';
 
 /** A schedule as every node can follow it. A first run's delay is left out: changing it does not change the schedule. */
 export type SharedSchedule = { readonly startAt?: number } & (
@@ -58,13 +59,10 @@ export function share(timing: Schedule, startAt: number): SharedSchedule {
 /** The stored schedule, to find the slots after the first. Absent if only another version of the application can. */
 export function follow(shared: SharedSchedule, own: Schedule): Schedule | undefined {
   switch (shared.kind) {
-    case 'cron':
-      try {
-        const { cron, zone, dialect, dst } = shared;
-        return new CronSchedule(CronExpression.parse(cron, { zone, dialect, dst }));
-      } catch {
-        return undefined;
-      }
+    case 'cron': {
+      const { cron, zone, dialect, dst } = shared;
+      return unlessThrows(() => new CronSchedule(CronExpression.parse(cron, { zone, dialect, dst })));
+    }
     case 'fixedRate':
     case 'fixedDelay':
       return new PeriodicSchedule(shared.kind, shared.period, 0);

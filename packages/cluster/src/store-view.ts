@@ -1,5 +1,5 @@
 import type { Task } from '../../scheduling/index.js';
-import { printable, SchedulingError } from '../../support/index.js';
+import { printable, SchedulingError, unlessThrows } from '../../support/index.js';
 import { Clock, type Timer, type TimerOptions } from '../../time/index.js';
 import type { SharedState } from './shared-state.js';
 import type { StoreLink } from './store-link.js';
@@ -64,12 +64,8 @@ export class StoreView extends Clock {
 
   #parse(stored: StoredTask | null): SharedState | undefined {
     if (!stored) return undefined;
-    try {
-      const state = JSON.parse(stored.state) as SharedState;
-      if (typeof state.schedule.kind === 'string') return state;
-    } catch {
-      // Reported below.
-    }
+    const state = unlessThrows(() => JSON.parse(stored.state) as SharedState | null);
+    if (typeof state?.schedule?.kind === 'string') return state;
     const error = new SchedulingError(
       'ERR_STORE_FORMAT',
       `The stored state of ${printable(this.task.name)} is damaged. Delete its entry.`,

@@ -20,18 +20,8 @@ export function encodeRun(record: RunRecord, startedAt: number): string {
       ? { name: typeof name === 'string' ? name : 'Error', message: messageOf(record.error).slice(0, LONGEST_MESSAGE) }
       : undefined;
   const node = `${hostname()}:${process.pid}`;
-  const run: StoredRun = {
-    outcome,
-    scheduledAt: scheduledAt.getTime(),
-    startedAt,
-    duration,
-    attempts,
-    manual,
-    fencingToken,
-    node,
-    error,
-  };
-  return JSON.stringify(run);
+  const times = { scheduledAt: scheduledAt.getTime(), startedAt, duration };
+  return JSON.stringify({ outcome, ...times, attempts, manual, fencingToken, node, error } satisfies StoredRun);
 }
 
 /** Reads what {@link encodeRun} wrote. */

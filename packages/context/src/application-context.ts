@@ -1,6 +1,6 @@
 import type { Container, ServiceIdentifier } from 'inversify';
 import { Config } from '../../config/index.js';
-import { type Logger, SchedulingError, waitBriefly } from '../../support/index.js';
+import { type Logger, messageOf, SchedulingError, waitBriefly } from '../../support/index.js';
 import { Clock } from '../../time/index.js';
 import { ContainerAdapter } from './adapter/container-adapter.js';
 import { isBoundHere } from './adapter/internals.js';
@@ -24,15 +24,8 @@ export interface GetOptions {
   optional?: boolean;
 }
 
-/** @internal */
-export interface ContextParts {
-  container: Container;
-  /** Whether the container was made for this application, rather than passed in. */
-  ownsContainer: boolean;
-  config: Config;
-  clock: Clock;
-  logger: Logger;
-}
+/** `ownsContainer`: the container was made for this application, rather than passed in. */
+type ContextParts = Pick<ApplicationContext, 'container' | 'config' | 'clock' | 'logger'> & { ownsContainer: boolean };
 
 /** @internal What a start does in place of building services and starting lifecycles. It may report faults. */
 export type PassiveStart = (context: ApplicationContext) => Promise<void>;
@@ -110,6 +103,15 @@ export class ApplicationContext implements AsyncDisposable {
   /** Closes the application at the end of an `await using` block. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.close();
+  }
+
+  /** @internal Gives the result of `action`, or reports its failure as a fault of `label`. */
+  async attempt<Value>(label: string, action: () => Value | Promise<Value>): Promise<Value | undefined> {
+    try {
+      return await action();
+    } catch (error) {
+      return void this.reportFault(`${label}: ${messageOf(error)}`, error);
+    }
   }
 
   /** @internal Awaits `hook`, which must not reject, as the last step of closing. */

@@ -1,5 +1,5 @@
 import type { ContainerModule, ServiceIdentifier } from 'inversify';
-import { quote, refuse } from '../../support/index.js';
+import { quote, readArray } from '../../support/index.js';
 import type { ContainerAdapter } from './adapter/container-adapter.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
 import { type BeanDefinition, beansOf, isIdentifier } from './decorators/bean.js';
@@ -32,7 +32,6 @@ interface Node {
 
 /** Turns a root module and all that it imports into bindings. */
 export class ModuleLoader {
-  readonly #parts: LoaderParts;
   readonly #binder: Binder;
   readonly #nodes = new Map<Class, Node>();
   readonly #visited = new Set<object>();
@@ -43,8 +42,7 @@ export class ModuleLoader {
   #builtIn = new Set<unknown>();
   #beansBound = 0;
 
-  constructor(parts: LoaderParts) {
-    this.#parts = parts;
+  constructor(private readonly parts: LoaderParts) {
     this.#binder = new Binder(parts);
   }
 
@@ -56,7 +54,8 @@ export class ModuleLoader {
     this.#builtIn = new Set(roots.slice(0, -1).flatMap((root) => declarationOf(root).components));
     for (const root of roots) await this.#visit(root, { tier: Tier.application, depth: 0 });
     for (;;) {
-      while (this.#starters.length > 0) await this.#visitStarters();
+      while (this.#starters.length > 0)
+        await this.parts.faults.during('@EnableAutoConfiguration', () => this.#visitStarters());
       for (const node of this.#accepted.slice(this.#beansBound)) await this.#bindBeans(node);
       this.#beansBound = this.#accepted.length;
       const next = takeNext(this.#defaults);
@@ -68,12 +67,8 @@ export class ModuleLoader {
   }
 
   async #visitStarters(): Promise<void> {
-    try {
-      const starters = await loadStarters(this.#starters.splice(0), this.#parts);
-      for (const starter of starters) await this.#visit(starter, { tier: Tier.starter, depth: 0 });
-    } catch (error) {
-      this.#parts.faults.failed('@EnableAutoConfiguration', error);
-    }
+    const starters = await loadStarters(this.#starters.splice(0), this.parts);
+    for (const starter of starters) await this.#visit(starter, { tier: Tier.starter, depth: 0 });
   }
 
   async #visit(type: Class, standing: Standing, parent?: Node): Promise<void> {
@@ -100,7 +95,7 @@ export class ModuleLoader {
         const hint = entry === undefined ? ' Is there a circular import?' : '';
         const found = typeof entry === 'object' && entry !== null ? 'an object' : quote(entry);
         const others = list === 'components' ? '' : ', a ContainerModule, { select } or { id, value }';
-        this.#parts.faults.report(
+        this.parts.faults.report(
           `${node.type.name}: ${list}[${index}] must be a class${others}, but is ${found}.${hint}`,
         );
       }
@@ -109,7 +104,7 @@ export class ModuleLoader {
 
   /** Tells whether `entry` is a module. */
   async #visitObject(node: Node, entry: unknown): Promise<boolean> {
-    const { adapter, config, faults, logger } = this.#parts;
+    const { adapter, config, faults, logger } = this.parts;
     const module = Object(entry) as Partial<ImportSelector & ImportedValue>;
     if (this.#visited.has(module)) return true;
     if (isContainerModule(entry)) {
@@ -118,12 +113,13 @@ export class ModuleLoader {
     } else if (typeof module.select === 'function') {
       // Only while it runs, against a cycle: for another importer it may choose differently.
       this.#visited.add(module);
-      try {
-        const selected: unknown = await module.select({ config, logger, importer: node.type });
-        await this.#visitAll(node, 'selected', Array.isArray(selected) ? selected : refuse('an array', selected));
-      } catch (error) {
-        faults.failed(`Selecting the imports of ${node.type.name}`, error);
-      }
+      await faults.during(`Selecting the imports of ${node.type.name}`, async () => {
+        await this.#visitAll(
+          node,
+          'selected',
+          readArray(await module.select!({ config, logger, importer: node.type })),
+        );
+      });
       this.#visited.delete(module);
     } else if (isIdentifier(module.id) && 'value' in module) this.#binder.value(module as ImportedValue, node.type);
     else return false;
@@ -135,7 +131,7 @@ export class ModuleLoader {
     const beans = beansOf(type);
     for (const method of conditionalMethodsOf(type)) {
       if (beans.some((bean) => bean.method === method)) continue;
-      this.#parts.faults.report(
+      this.parts.faults.report(
         `${type.name}.${String(method)} has a condition, but is not a @Bean. Put the condition on the class.`,
       );
     }
@@ -145,7 +141,7 @@ export class ModuleLoader {
 
   /** Calls `include` if the conditions of a class, or of its `bean`, match: later, if they ask about bindings. */
   async #when(node: Node, bean: BeanDefinition | undefined, include: () => void | Promise<void>): Promise<void> {
-    const { conditions } = this.#parts;
+    const { conditions } = this.parts;
     const { type } = node;
     const target = bean ? `${type.name}.${String(bean.method)}` : type.name;
     const rules = rulesOf(type, bean);

@@ -16,7 +16,6 @@ interface Announcement {
 
 /** Tells the post-processors of each binding and each instance, once and in that order. */
 export class PostProcessing implements BindingObserver {
-  readonly #faults: Faults;
   readonly #announcements = new WeakMap<TrackedBinding, Announcement>();
   readonly #unannounced = new Set<TrackedBinding>();
   readonly #seen = new WeakMap<object, { original: object; result: object; under: Announcement }>();
@@ -27,9 +26,7 @@ export class PostProcessing implements BindingObserver {
   #moment = 0;
   wantsEveryBinding = false;
 
-  constructor(faults: Faults) {
-    this.#faults = faults;
-  }
+  constructor(private readonly faults: Faults) {}
 
   /** Starts the telling, and catches up on what the processors themselves needed. */
   open(processors: readonly BeanPostProcessor[]): void {
@@ -145,7 +142,7 @@ export class PostProcessing implements BindingObserver {
 
   #call(processor: BeanPostProcessor, hook: string, subject: { label: string }, call: () => unknown): unknown {
     const fail = (error: unknown): void =>
-      this.#faults.failed(`${processor.constructor.name}.${hook} for ${subject.label}`, error);
+      this.faults.failed(`${processor.constructor.name}.${hook} for ${subject.label}`, error);
     try {
       const result = call();
       if (!isThenable(result)) return result;

@@ -46,13 +46,13 @@ export class Startup {
 
     for (const lifecycle of lifecycles) {
       if (this.#cancelled) return false;
-      await this.#call(lifecycle, 'prepare');
+      await faults.during(`${lifecycle.constructor.name}.prepare`, () => lifecycle.prepare?.());
     }
     await processing.settle();
     for (const lifecycle of lifecycles) {
       if (this.#cancelled || faults.any) return false;
       this.#unstarted.shift();
-      await this.#call(lifecycle, 'start');
+      await faults.during(`${lifecycle.constructor.name}.start`, () => lifecycle.start());
       this.#started.push(lifecycle);
     }
     return lifecycles.length > 0 || !this.#cancelled;
@@ -139,14 +139,6 @@ export class Startup {
       if (!only?.singleton || others.length > 0 || !this.#declared.has(only) || only.obstacle) continue;
       if (!this.#entered.has(only)) await this.#build(only);
       binding.failure ??= only.failure;
-    }
-  }
-
-  async #call(lifecycle: Lifecycle, hook: 'prepare' | 'start'): Promise<void> {
-    try {
-      await (hook === 'start' ? lifecycle.start() : lifecycle.prepare?.());
-    } catch (error) {
-      this.parts.faults.failed(`${lifecycle.constructor.name}.${hook}`, error);
     }
   }
 }

@@ -3,7 +3,7 @@ import { type Config, ConfigError } from '../../config/index.js';
 import type { ApplicationContext, ManagedBinding } from '../../context/index.js';
 import type { TaskRuntime } from '../../runtime/index.js';
 import { ManagedTaskScheduler } from '../../schedulers/index.js';
-import { definitionReaders, DisabledSchedule } from '../../scheduling/index.js';
+import { definitionReaders, DisabledSchedule, type TaskPlan } from '../../scheduling/index.js';
 import { idOf, readLiveSettings } from '../../settings/index.js';
 import { didYouMean, guard, messageOf, printable, quote } from '../../support/index.js';
 import { type ConfigTask, readConfigTask } from './config-tasks.js';
@@ -82,7 +82,7 @@ export class ConfigSync {
       if (!next || reader.disables(next, task.name)) vacated.add(task.name);
       const clash = next && !vacated.has(task.name) && reader.clashOf(next, task.name);
       if (clash) report(clash);
-      if (next) steps.push(...this.#update(declared, next, reader, report));
+      if (next) steps.push(...this.#update(declared, next, reader));
       else steps.push(() => this.declarations.withdraw(declaration));
     }
     const added = [...configTasks.values()].map((task): [Declaration, string] => [task, task.section.name]);
@@ -90,13 +90,13 @@ export class ConfigSync {
       if (declaration.section) steps.push(() => this.declarations.withdraw(declaration));
       else if (!reader.disables(declaration, name)) added.push([declaration, name]);
     }
-    for (const [declaration, name] of added) steps.push(this.#add(name, declaration, reader, vacated, report));
+    for (const [declaration, name] of added) steps.push(this.#add(name, declaration, reader, vacated));
     if (faults.length > 0) throw new ConfigError('ERR_CONFIG_REJECTED', faults.join('\n    '));
     return () => this.#commit(reader, steps);
   }
 
   #commit({ switches }: DeclarationReader, steps: readonly Step[]): void {
-    if (this.runtime.stopped) return;
+    if (this.runtime.pools.stopped) return;
     const { tasks } = this.runtime;
     const { config, logger } = this.context;
     const toggled = tasks.settings.enabled !== switches.enabled;
@@ -110,19 +110,19 @@ export class ConfigSync {
     this.#warnOfIdleOverrides();
   }
 
-  #update(declared: Declared, next: Declaration, reader: DeclarationReader, report: Report): Step[] {
+  #update(declared: Declared, next: Declaration, reader: DeclarationReader): Step[] {
     const { declaration, task } = declared;
     const before = this.declarations.reader.resolved(declaration, task.name);
     const after = reader.resolved(next, task.name);
     const replace = (): void => this.declarations.replace(declared, next);
     if (task.state === 'cancelled' || isDeepStrictEqual(before, after)) return next === declaration ? [] : [replace];
-    const plan = this.#validate(task.name, next, reader, report);
+    const plan = this.#validate(task.name, next, reader);
     if (!plan) return [];
     let change: Step;
     try {
       change = this.runtime.tasks.prepareChange(task, plan, reader.definitionOf(next, task.name));
     } catch (error) {
-      return (report(messageOf(error)), []);
+      return (reader.report(messageOf(error)), []);
     }
     const apply = (): void => {
       const { logger } = this.context;
@@ -137,40 +137,29 @@ export class ConfigSync {
     return [apply];
   }
 
-  #add(
-    name: string,
-    declaration: Declaration,
-    reader: DeclarationReader,
-    vacated: ReadonlySet<string>,
-    report: Report,
-  ): Step {
-    this.#validate(name, declaration, reader, report);
+  #add(name: string, declaration: Declaration, reader: DeclarationReader, vacated: ReadonlySet<string>): Step {
+    this.#validate(name, declaration, reader);
     const holder = vacated.has(name) ? undefined : this.runtime.tasks.find(name);
     const held = holder && holder.state !== 'cancelled' && holder.state !== 'disabled';
     const taken = held && `${declaration.label}: another task is named ${quote(name)}. Rename one.`;
     const clash = !reader.disables(declaration, name) && (taken || reader.clashOf(declaration, name));
-    if (clash) report(clash);
+    if (clash) reader.report(clash);
     return () => {
       this.#orphans.delete(name);
       this.declarations.declare(declaration);
     };
   }
 
-  #validate(
-    name: string,
-    declaration: Declaration,
-    reader: DeclarationReader,
-    report: Report,
-  ): ReturnType<DeclarationReader['plan']> {
+  #validate(name: string, declaration: Declaration, reader: DeclarationReader): TaskPlan | undefined {
     const plan = reader.plan(declaration, name);
     if (plan?.trigger instanceof DisabledSchedule) return plan;
-    if (declaration.problem) report(`${declaration.label}: ${declaration.problem}`);
+    if (declaration.problem) reader.report(`${declaration.label}: ${declaration.problem}`);
     try {
       const scheduler = plan && this.runtime.tasks.schedulerFor(plan.scheduler);
       const clustered = definitionReaders.cluster(plan?.options.cluster ?? false);
       if (clustered && scheduler instanceof ManagedTaskScheduler) scheduler.storeFor(name);
     } catch (error) {
-      report(`${declaration.label}: ${messageOf(error)}`);
+      reader.report(`${declaration.label}: ${messageOf(error)}`);
     }
     return plan;
   }

@@ -1,13 +1,11 @@
 import type { Config } from '../../config/index.js';
 import { type ApplicationContext, classOf, type ManagedBinding } from '../../context/index.js';
-import { bindingsNamed, type TaskRuntime, theOneNamed, withInstance } from '../../runtime/index.js';
+import { bindingsNamed, type Methods, type TaskRuntime, theOneNamed, withInstance } from '../../runtime/index.js';
 import type { TaskContext } from '../../scheduling/index.js';
 import type { TaskSection } from '../../settings/index.js';
 import { didYouMean, messageOf, printable, quote, SchedulingError } from '../../support/index.js';
 import type { Declaration } from './declarations.js';
 import { problemOf } from './method-problem.js';
-
-type Methods = Record<string, (context: TaskContext) => unknown>;
 
 const triggers = new WeakMap<ManagedBinding, unknown>();
 

@@ -1,6 +1,5 @@
 import type { ApplicationContext } from '../../context/index.js';
 import type { TaskRuntime } from '../../runtime/index.js';
-import { messageOf } from '../../support/index.js';
 import type { Declaration } from './declarations.js';
 import type { Jobs } from './jobs.js';
 import { ScheduledTaskRegistrar } from './scheduled-task-registrar.js';
@@ -13,11 +12,8 @@ export async function configureTasks(
   jobs: Jobs,
 ): Promise<Declaration[]> {
   const declared: Declaration[] = [];
-  const fail = (what: string, error: unknown): void => context.reportFault(`${what}: ${messageOf(error)}`, error);
-  const configurers = await runtime
-    .beans(SCHEDULING_CONFIGURERS)
-    .all()
-    .catch((error: unknown) => fail('A SchedulingConfigurer could not be built', error));
+  const beans = runtime.beans(SCHEDULING_CONFIGURERS);
+  const configurers = await context.attempt('A SchedulingConfigurer could not be built', () => beans.all());
   for (const configurer of configurers ?? []) {
     const { name } = configurer.constructor;
     const registrar = new ScheduledTaskRegistrar(configurer, {
@@ -25,11 +21,7 @@ export async function configureTasks(
       addTask: (declaration) => declared.push(declaration),
       addJob: (detail) => declared.push(...jobs.read(detail, `${name}.configureTasks`)),
     });
-    try {
-      await configurer.configureTasks(registrar);
-    } catch (error) {
-      fail(`${name}.configureTasks failed`, error);
-    }
+    await context.attempt(`${name}.configureTasks failed`, () => configurer.configureTasks(registrar));
     registrar.seal();
   }
   return declared;

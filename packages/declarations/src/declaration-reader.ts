@@ -10,7 +10,7 @@ import {
   type TaskPlan,
 } from '../../scheduling/index.js';
 import { idOf, readTaskSections, type TaskSection } from '../../settings/index.js';
-import { InvalidOptionsError, type OptionFault, printable, quote } from '../../support/index.js';
+import { InvalidOptionsError, type OptionFault, printable, quote, unlessThrows } from '../../support/index.js';
 import type { Declaration } from './declarations.js';
 
 /** Takes a fault. */
@@ -24,7 +24,7 @@ export class DeclarationReader {
   constructor(
     readonly config: Config,
     readonly switches: Pick<DefinitionSettings, 'enabled' | 'zone'>,
-    private readonly report: Report,
+    readonly report: Report,
   ) {
     this.sections = readTaskSections(config, report);
     this.#settings = { enabled: switches.enabled, zone: switches.zone, resolve: (text) => config.resolve(text) };
@@ -73,13 +73,9 @@ export class DeclarationReader {
     return this.switches.enabled === false || isDisabled(this.resolved(declaration, name));
   }
 
-  /** An option's text with its placeholders resolved, if that can be done. */
+  /** An option's text with its placeholders resolved. A fault gives nothing here, and is reported by `plan`. */
   textOf(written: unknown): string | undefined {
-    try {
-      return typeof written === 'string' ? this.config.resolve(written).trim() : undefined;
-    } catch {
-      return undefined; // Reported with the definition's other faults.
-    }
+    return typeof written === 'string' ? unlessThrows(() => this.config.resolve(written).trim()) : undefined;
   }
 
   /** Where the config gave the value of an option. */
@@ -87,22 +83,16 @@ export class DeclarationReader {
     const origins = new Set((declaration.section ?? this.#overrideOf(declaration, name))?.origins.get(option));
     if (option === 'component' || option === 'trigger' || option === 'gate') return [...origins];
     mapTexts(this.definitionOf(declaration, name)[option], (text) => {
-      try {
-        for (const origin of this.config.trace(text).origins) origins.add(origin);
-      } catch {
-        // The fault's own message says what is wrong with the placeholder.
-      }
+      // The fault's own message says what is wrong with the placeholder.
+      for (const origin of unlessThrows(() => this.config.trace(text).origins) ?? []) origins.add(origin);
       return text;
     });
     return [...origins];
   }
 
   #isClustered({ cluster }: RawDefinition): boolean {
-    try {
-      return definitionReaders.cluster(mapTexts(cluster ?? false, this.#settings.resolve!)) !== undefined;
-    } catch {
-      return true; // Reported with the definition's other faults.
-    }
+    const isLocal = (): boolean => !definitionReaders.cluster(mapTexts(cluster ?? false, this.#settings.resolve!));
+    return !unlessThrows(isLocal);
   }
 
   #overrideOf(declaration: Declaration, name: string): TaskSection | undefined {

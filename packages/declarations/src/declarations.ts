@@ -63,7 +63,7 @@ export class Declarations {
 
   declare(declaration: Declaration): void {
     const { label, definition, problem } = declaration;
-    if (this.runtime.stopped) return;
+    if (this.runtime.pools.stopped) return;
     const name = this.reader.textOf(definition.name) || this.#freeName(label);
     const plan = this.reader.plan(declaration, name);
     const disabled = plan?.trigger instanceof DisabledSchedule;

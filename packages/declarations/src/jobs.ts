@@ -10,6 +10,7 @@ import {
   type OptionFault,
   printable,
   quote,
+  readArray,
   readBoolean,
   readText,
   refuse,
@@ -27,7 +28,7 @@ const readers = {
   job: (input: unknown): ServiceIdentifier =>
     isIdentifier(input) ? (input as ServiceIdentifier) : refuse('a class, or another service identifier', input),
   method: readText,
-  arguments: (input: unknown): unknown[] => (Array.isArray(input) ? [...input] : refuse('an array', input)),
+  arguments: (input: unknown): unknown[] => [...readArray(input)],
   name: readText,
   triggers: (input: unknown): Fields[] =>
     Array.isArray(input) && input.length > 0 && input.every(isRecord)

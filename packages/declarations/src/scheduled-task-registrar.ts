@@ -29,11 +29,9 @@ export class ScheduledTaskRegistrar {
 
   /** Sets the scheduler of every task that names none. The application closes it. The last one set is used. */
   setScheduler(scheduler: TaskScheduler): void {
-    if (typeof (scheduler as Partial<TaskScheduler> | undefined)?.schedule !== 'function') {
-      throw new SchedulingError(
-        'ERR_INVALID_BEAN',
-        `setScheduler needs a TaskScheduler, received ${quote(scheduler)}.`,
-      );
+    if (typeof scheduler?.schedule !== 'function') {
+      const message = `setScheduler needs a TaskScheduler, received ${quote(scheduler)}.`;
+      throw new SchedulingError('ERR_INVALID_BEAN', message);
     }
     this.#open().setScheduler(scheduler);
   }

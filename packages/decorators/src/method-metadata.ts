@@ -1,4 +1,4 @@
-import { assertLegacyDecorator, type Class, lineage } from '../../context/index.js';
+import { assertLegacyDecorator, type Class, lineage, prototypesOf } from '../../context/index.js';
 import type { MethodKey } from '../../runtime/index.js';
 import { SchedulingError } from '../../support/index.js';
 
@@ -30,7 +30,7 @@ export class MethodMetadata<Value> {
   /** The decorated methods of a class, inherited ones included. An override that is decorated again replaces its base's. */
   of(type: Class | undefined): Map<MethodKey, Value[]> | undefined {
     let all: Map<MethodKey, Value[]> | undefined;
-    for (const prototype of lineage((type?.prototype as object | undefined) ?? {})) {
+    for (const prototype of prototypesOf(type)) {
       const own = this.#own.get(prototype);
       if (own) all = all ? new Map([...all, ...own]) : own;
     }

@@ -36,7 +36,6 @@ export class SlotPool implements Admission {
     this.#dispatcher = dispatcher;
     this.#limits = limits;
     this.#stallWatch = new StallWatch(dispatcher, limits.stallWarningAfter);
-    dispatcher.onClosed(() => this.#stallWatch.stop());
   }
 
   stats(): Partial<ExecutorStats> {

@@ -1,6 +1,6 @@
 import { printable } from '../../support/index.js';
 import { formatDuration, type Timer } from '../../time/index.js';
-import type { Drainable } from './drain.js';
+import type { Dispatcher } from './dispatcher.js';
 import { listNames } from './work-set.js';
 
 /** Warns once when work has waited in a full pool, and nothing has ended, for a whole interval. */
@@ -10,9 +10,11 @@ export class StallWatch {
   #progressed = false;
 
   constructor(
-    private readonly pool: Drainable,
+    private readonly pool: Dispatcher,
     private readonly interval: number,
-  ) {}
+  ) {
+    pool.onClosed(() => this.#timer?.cancel());
+  }
 
   /** Something had to wait. */
   waiting(): void {
@@ -27,10 +29,6 @@ export class StallWatch {
     if (!this.stalled) return;
     this.stalled = false;
     this.waiting();
-  }
-
-  stop(): void {
-    this.#timer?.cancel();
   }
 
   #check(): void {

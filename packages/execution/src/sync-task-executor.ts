@@ -15,13 +15,8 @@ export class SyncTaskExecutor extends TaskExecutor {
 
   constructor(options: EnvironmentOptions = {}) {
     super();
-    this.#dispatcher = new Dispatcher(
-      this,
-      readOptions(new.target.name, options, environmentReaders),
-      (dispatcher) => ({
-        admit: (submission) => dispatcher.startInCaller(submission),
-      }),
-    );
+    const own = readOptions(new.target.name, options, environmentReaders);
+    this.#dispatcher = new Dispatcher(this, own, (dispatcher) => ({ admit: (work) => dispatcher.startInCaller(work) }));
   }
 
   /** The load at this moment. */

@@ -50,7 +50,6 @@ function admitThrough(limiter: Limiter, dispatcher: Dispatcher): Admission {
   /** Gives a running submission's place back to the limiter. */
   const leave = new Map<Submission, () => void>();
   const stallWatch = new StallWatch(dispatcher, 30_000);
-  dispatcher.onClosed(() => stallWatch.stop());
   return {
     stats: () => ({ stalled: stallWatch.stalled }),
     admit(submission) {

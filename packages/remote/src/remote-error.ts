@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { quote, SchedulingError } from '../../support/index.js';
+import { quote, SchedulingError, unlessThrows } from '../../support/index.js';
 import { checkCloneable } from './remote-value.js';
 
 /** Whatever was thrown, as plain data. */
@@ -67,11 +67,9 @@ export function rebuildError(remote: RemoteError): unknown {
 
 /** A field that cannot be read or cloned, such as a socket, must not cost the error itself. */
 function dataOf(read: () => unknown): { value: unknown } | undefined {
-  try {
+  return unlessThrows(() => {
     const value = read();
     checkCloneable(value, 'A field');
     return { value: structuredClone(value) };
-  } catch {
-    return undefined;
-  }
+  });
 }

@@ -1,23 +1,19 @@
 import { type ApplicationContext, type Class, classOf, type ManagedBinding } from '../../context/index.js';
-import { asyncMethodsOf, AsyncPostProcessor, labelOf, originalOf } from '../../decorators/index.js';
+import { asyncBodyOf, asyncMethodsOf, AsyncPostProcessor, labelOf } from '../../decorators/index.js';
 import { decorate, type TaskDecorator, type TaskExecutor } from '../../execution/index.js';
-import { type MethodKey, TASK_DECORATORS, TaskRuntime } from '../../runtime/index.js';
+import { type MethodKey, type Methods, TASK_DECORATORS, TaskRuntime } from '../../runtime/index.js';
 import { describeError, printable, quote, SchedulingError } from '../../support/index.js';
 import type { RemoteCall } from './remote-call.js';
-
-type Methods = Record<MethodKey, (...args: unknown[]) => unknown>;
 
 /** An executor of the container, or the name that `@Async` gives one; `undefined` stands for `@Async()`. */
 type Executor = TaskExecutor | string | undefined;
 
 /** Runs, in one container, the bodies of `@Async` calls that were made in another. It knows no transport. */
 export class RemoteMethods {
-  readonly #context: ApplicationContext;
   readonly #runtime: TaskRuntime;
   #decorators: Promise<TaskDecorator[]> | undefined;
 
-  constructor(context: ApplicationContext) {
-    this.#context = context;
+  constructor(private readonly context: ApplicationContext) {
     this.#runtime = context.get(TaskRuntime);
   }
 
@@ -35,7 +31,7 @@ export class RemoteMethods {
     const unwrapped = this.#runtime.enabled.has('Async')
       ? (Object.getPrototypeOf(instance) as Methods)[method]!
       : current;
-    const body = originalOf(current) ?? unwrapped;
+    const body = asyncBodyOf(current) ?? unwrapped;
     const decorators = await (this.#decorators ??= this.#runtime.beans(TASK_DECORATORS).all());
     const task = { name, kind: 'remote', carrier: { ...call.carrier } } as const;
     return (args) => decorate(decorators, () => body.apply(instance, [...args]), task)();
@@ -44,8 +40,8 @@ export class RemoteMethods {
   /** Reports, in this container, the failure of a call that nobody awaits. */
   reportUncaught(error: unknown, method: string, args: readonly unknown[]): void {
     if (this.#runtime.enabled.has('Async'))
-      this.#context.get(AsyncPostProcessor).calls.reportUncaught(error, method, args);
-    else this.#context.logger.error(`@Async ${printable(method)} failed: ${describeError(error)}`);
+      this.context.get(AsyncPostProcessor).calls.reportUncaught(error, method, args);
+    else this.context.logger.error(`@Async ${printable(method)} failed: ${describeError(error)}`);
   }
 
   async #find(call: RemoteCall, executor: Executor): Promise<[Methods, MethodKey]> {
@@ -74,7 +70,7 @@ export class RemoteMethods {
 
   /** Chosen without building anything. The class of a factory is known only by the name of its binding. */
   #candidates({ name, binding: bindingName }: RemoteCall): ManagedBinding[] {
-    const all = this.#context.bindings();
+    const all = this.context.bindings();
     const typed = all.filter(({ type }) => declarationOf(type, name));
     const named = all.filter(
       (binding) =>

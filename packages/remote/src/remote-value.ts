@@ -1,5 +1,6 @@
 import { Blob } from 'node:buffer';
 import { types } from 'node:util';
+import { lineage } from '../../context/index.js';
 import { printable, SchedulingError } from '../../support/index.js';
 
 /**
@@ -15,10 +16,8 @@ export function checkCloneable(root: unknown, subject: string): Uint8Array[] {
   const visit = (value: unknown, parent: string, key?: string | number): void => {
     if ((Object(value) !== value && typeof value !== 'symbol') || seen.has(value)) return;
     seen.add(value);
-    pending.push([
-      value,
-      key === undefined ? parent : typeof key === 'number' ? `${parent}[${key}]` : `${parent}.${key}`,
-    ]);
+    const step = typeof key === 'number' ? `[${key}]` : `.${key}`;
+    pending.push([value, key === undefined ? parent : parent + step]);
   };
   visit(root, '');
   for (let next = pending.pop(); next; next = pending.pop()) {
@@ -30,11 +29,8 @@ export function checkCloneable(root: unknown, subject: string): Uint8Array[] {
     else if (types.isMap(value) || types.isSet(value)) [...value].forEach((item, index) => visit(item, path, index));
     else if (isBuiltIn(value)) continue;
     else if (hasMethods(value!)) {
-      throw notCloneable(
-        subject,
-        path,
-        `is an instance of ${value!.constructor?.name || 'a class'}, whose methods would be lost`,
-      );
+      const type = value!.constructor?.name || 'a class';
+      throw notCloneable(subject, path, `is an instance of ${type}, whose methods would be lost`);
     } else for (const [key, item] of Object.entries(value!)) visit(item, path, key);
   }
   return buffers;
@@ -69,14 +65,8 @@ function isBuiltIn(value: unknown): boolean {
   return value instanceof Blob || BUILT_IN.some((is) => is(value));
 }
 
-// The last link is not compared with Object.prototype, of which each realm has its own.
+// The root is not compared with Object.prototype, of which each realm has its own.
 function hasMethods(value: object): boolean {
-  for (
-    let link = Reflect.getPrototypeOf(value);
-    link && Reflect.getPrototypeOf(link);
-    link = Reflect.getPrototypeOf(link)
-  ) {
-    if (Reflect.ownKeys(link).some((key) => key !== 'constructor')) return true;
-  }
-  return false;
+  const classes = lineage(value).slice(1, -1);
+  return classes.some((link) => Reflect.ownKeys(link).some((key) => key !== 'constructor'));
 }

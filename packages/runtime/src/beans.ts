@@ -67,10 +67,8 @@ export class Beans<Service extends object> {
 
   /** Gives a promise only while the service is being built. One that fails is tried again by the next call. */
   build(binding: ManagedBinding): Service | Promise<Service> {
-    const keep = <Value extends Service | Promise<Service>>(value: Value): Value => (
-      this.#built.set(binding, value),
-      value
-    );
+    const keep = <Value extends Service | Promise<Service>>(value: Value): Value =>
+      this.#built.set(binding, value).get(binding) as Value;
     const known = this.#built.get(binding);
     if (known) return known;
     const value = binding.resolve() as Service | PromiseLike<Service>;

@@ -9,7 +9,6 @@ import {
 import { onExecutorThread, TaskDecorator, TaskExecutor } from '../../execution/index.js';
 import { ErrorHandler, TaskRegistry, TaskScheduler } from '../../scheduling/index.js';
 import { type BeanChoice, guardSettings, readSettings, type Settings } from '../../settings/index.js';
-import { messageOf } from '../../support/index.js';
 import { type BeanKind, Beans } from './beans.js';
 import type { MethodKey } from './instances.js';
 import { PoolSelector } from './pool-selector.js';
@@ -32,13 +31,11 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   readonly enabled = new Set<'Scheduled' | 'Async'>();
   /** Whether the calls of a method go to an executor. Set by the post-processor of `@Async`. */
   isAsync: (type: Class | undefined, method: MethodKey) => boolean = () => false;
-  readonly #context: ApplicationContext;
   readonly #beans = new Map<object, Pick<Beans<object>, 'note'>>();
   #leaveReloads: (() => void) | undefined;
 
-  constructor(@inject(ApplicationContext) context: ApplicationContext) {
+  constructor(@inject(ApplicationContext) private readonly context: ApplicationContext) {
     super();
-    this.#context = context;
     this.beans(TASK_DECORATORS);
     this.settings = readSettings(context.config);
     const { report, chosen, values } = this.settings;
@@ -74,13 +71,9 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
     this.pools = new Pools(context, this.settings, this.tasks);
   }
 
-  get stopped(): boolean {
-    return this.pools.stopped;
-  }
-
   /** The services of a kind. To see behind factories, it has to be asked for before they are built. */
   beans<Service extends object>(kind: BeanKind<Service>): Beans<Service> {
-    if (!this.#beans.has(kind)) this.#beans.set(kind, new Beans(this.#context, kind));
+    if (!this.#beans.has(kind)) this.#beans.set(kind, new Beans(this.context, kind));
     return this.#beans.get(kind) as Beans<Service>;
   }
 
@@ -116,8 +109,8 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   }
 
   start(): void {
-    if (!this.settings.enabled) this.#context.logger.info('No task is scheduled: task.scheduling.enabled is false.');
-    this.#leaveReloads = guardSettings(this.#context, this.settings, () => this.enabled.has('Scheduled'));
+    if (!this.settings.enabled) this.context.logger.info('No task is scheduled: task.scheduling.enabled is false.');
+    this.#leaveReloads = guardSettings(this.context, this.settings, () => this.enabled.has('Scheduled'));
     this.pools.open();
     this.pools.consume();
   }
@@ -128,11 +121,6 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   }
 
   async #checkChoice(choice: BeanChoice | undefined, selector: { select(name: string): unknown }): Promise<void> {
-    if (!choice || onExecutorThread()) return;
-    try {
-      await selector.select(choice.name);
-    } catch (error) {
-      this.#context.reportFault(`${choice.label}: ${messageOf(error)}`, error);
-    }
+    if (choice && !onExecutorThread()) await this.context.attempt(choice.label, () => selector.select(choice.name));
   }
 }

@@ -14,12 +14,8 @@ export function guardSettings(
   return config.joinReload((candidate) => {
     const next = readSettings(candidate);
     const { faults, warnings } = next.report;
-    if (faults.length > 0) {
-      throw new InvalidOptionsError(
-        'Settings',
-        faults.map(({ message }) => ({ option: '', message })),
-      );
-    }
+    const refusals = faults.map(({ message }) => ({ option: '', message }));
+    if (refusals.length > 0) throw new InvalidOptionsError('Settings', refusals);
     return () => {
       for (const warning of warnings) if (!latest.report.warnings.includes(warning)) logger.warn(warning);
       // Each is said once, and not when it goes back to the value in use.

@@ -1,12 +1,7 @@
 import { canonicalKey, type Config, type ConfigEntry } from '../../config/index.js';
+import type { StartupFault } from '../../context/index.js';
 import { didYouMean, messageOf, printable, quote } from '../../support/index.js';
 import { EXECUTORS, SCHEDULERS, type Setting, SETTINGS, type Table, TASKS, type Values } from './setting-table.js';
-
-/** A setting that cannot be used. */
-export interface SettingFault {
-  readonly message: string;
-  readonly cause?: unknown;
-}
 
 /** One named scheduler or executor. */
 export interface Named<Rows extends Table> {
@@ -26,7 +21,7 @@ const parentOf = (key: string): string => key.slice(0, key.lastIndexOf('.'));
 
 /** One pass over a config. It throws nothing: a value that cannot be used is a fault, and counts as not set. */
 export class SettingsReader {
-  readonly faults: SettingFault[] = [];
+  readonly faults: StartupFault[] = [];
   readonly warnings: string[] = [];
   /** Each setting that is set, by canonical key. */
   readonly found = new Map<string, { key: string; value: unknown; applies: Setting['applies'] }>();

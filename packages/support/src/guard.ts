@@ -16,3 +16,22 @@ export function guard(logger: Logger, role: string, callback: () => unknown): vo
     report(error);
   }
 }
+
+/** What `read` gives, or nothing if it throws. */
+export function unlessThrows<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Tells a user's handler of `error`. If that fails, `log` is called, and a failure other than `error` is thrown. */
+export async function tellHandler(error: unknown, tell: () => unknown, log: () => void): Promise<void> {
+  try {
+    await tell();
+  } catch (failure) {
+    log();
+    if (failure !== error) throw failure;
+  }
+}

@@ -138,3 +138,8 @@ export function readCallback<Value>(method: keyof Value & string): Reader<Value>
   const readObject = readObjectWith<Value>(method);
   return (input) => (typeof input === 'function' ? ({ [method]: input } as Value) : readObject(input));
 }
+
+/** Reads an array, whose items are checked later. */
+export function readArray<Item = unknown>(input: unknown): Item[] {
+  return Array.isArray(input) ? (input as Item[]) : refuse('an array', input);
+}

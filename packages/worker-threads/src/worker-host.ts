@@ -29,12 +29,10 @@ const logger: Logger = {
 
 /** The container of one thread, and the far end of its calls. */
 export class WorkerHost {
-  readonly #context: ApplicationContext;
   readonly #methods: RemoteMethods;
   #running: Origin | undefined;
 
-  private constructor(context: ApplicationContext) {
-    this.#context = context;
+  private constructor(private readonly context: ApplicationContext) {
     this.#methods = new RemoteMethods(context);
     process.on('uncaughtException', (error) => this.#blame(error));
   }
@@ -94,8 +92,8 @@ export class WorkerHost {
 
   /** Lets nested calls finish, and destroys the services. */
   async close(): Promise<void> {
-    await this.#context.get(TaskRuntime).pools.stopExecutors();
-    await this.#context.close();
+    await this.context.get(TaskRuntime).pools.stopExecutors();
+    await this.context.close();
     // A thread's output goes through the main thread, and what is still on its way would be lost.
     for (const stream of [process.stdout, process.stderr]) {
       if (stream.writableLength > 0) await new Promise((resolve) => stream.write('', resolve));

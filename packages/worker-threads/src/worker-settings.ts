@@ -1,4 +1,5 @@
 import type { Config } from '../../config/index.js';
+import { unlessThrows } from '../../support/index.js';
 import type { WorkerSetup } from './worker-protocol.js';
 
 /** The settings of an application as data, so that a thread sees what it saw, whatever has happened to the files since. */
@@ -9,10 +10,7 @@ export function settingsOf(config: Config | undefined): Pick<WorkerSetup, 'prope
 
 /** Resolved here where that is safe, because a placeholder may refer to an entry that is overridden and stays behind. */
 function valueOf(config: Config, key: string): string | undefined {
-  try {
-    const value = config.get(key);
-    return /\$[<{]/.test(value ?? '') ? undefined : value;
-  } catch {
-    return undefined; // It fails in the thread too, if it is ever read.
-  }
+  // One that fails does so in the thread too, if it is ever read.
+  const value = unlessThrows(() => config.get(key));
+  return /\$[<{]/.test(value ?? '') ? undefined : value;
 }

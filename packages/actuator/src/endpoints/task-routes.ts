@@ -40,7 +40,7 @@ export function taskRoutes({ runtime }: Subject): Route[] {
     path: `scheduledtasks/:name/${action}`,
     handle(question) {
       const task = taskOf(question);
-      if (notWhen.includes(task.state) || runtime.stopped) {
+      if (notWhen.includes(task.state) || runtime.pools.stopped) {
         throw new HttpError(409, 'ERR_TASK_STATE', `Cannot ${action} ${quote(task.name)}: it is ${task.state}.`);
       }
       asBadRequest(() => act(task, question.body));

@@ -1,4 +1,5 @@
 import type { BindingConstraints as Request, Container, ServiceIdentifier } from 'inversify';
+import { unlessThrows } from '../../../support/index.js';
 import { lineage } from '../common/lineage.js';
 import { capturedTexts } from './captured-texts.js';
 import type { RawBinding } from './internals.js';
@@ -82,11 +83,10 @@ export class Constraint {
   /** As {@link name}, but falls back on the inspector, for a binding that was made before this library was loaded. */
   inspectName(): string | undefined {
     if (this.request || !/\.name\s*===/.test(String(this.#predicate))) return this.name;
-    try {
-      return (this.#hiddenName ??= { name: capturedTexts(this.#predicate).find((name) => this.accepts(name)) }).name;
-    } catch {
-      return undefined;
-    }
+    this.#hiddenName ??= {
+      name: unlessThrows(() => capturedTexts(this.#predicate))?.find((name) => this.accepts(name)),
+    };
+    return this.#hiddenName.name;
   }
 
   isNamed(name: string): boolean {
@@ -97,12 +97,8 @@ export class Constraint {
 
   /** Whether it lets a direct request for `name`, or for none, through. */
   accepts(name?: string): boolean {
-    try {
-      return Boolean(this.#predicate(rootRequest(this.#id, { name })));
-    } catch {
-      // A user's constraint may take an ancestor for granted.
-      return false;
-    }
+    // A user's constraint may take an ancestor for granted.
+    return Boolean(unlessThrows(() => this.#predicate(rootRequest(this.#id, { name }))));
   }
 
   /** Options for `get` that choose this binding among those of its id. Constraints see {@link request} in their place. */

@@ -1,7 +1,7 @@
 // A parent cannot list its children, so the hooks go on inversify's prototypes. They act when bindings change and when
 // a plan is made, and change nothing in a container that no application uses.
 import { Container, type ContainerModule, type ServiceIdentifier } from 'inversify';
-import { isThenable } from '../../../support/index.js';
+import { isThenable, unlessThrows } from '../../../support/index.js';
 import { isHooked, prepare, traced } from './activation-hook.js';
 import { recordQualifiers } from './constraint.js';
 import { ANCESTRY, ContainerNode, leaving } from './container-node.js';
@@ -26,12 +26,8 @@ const byModules: Finder = (service, ...modules: ContainerModule[]) =>
   modules.flatMap(({ id }) => [...(service.getByModuleId(id) ?? [])]);
 
 // On import, which comes before the binding of any class that uses this library, and so also before any start.
-try {
-  recordQualifiers(new Container());
-  recordParents(new Container());
-} catch {
-  // The first start says that this inversify is not supported.
-}
+// If it fails, the first start says that this inversify is not supported.
+for (const record of [recordQualifiers, recordParents]) unlessThrows(() => record(new Container()));
 
 /** Hooks the copy of inversify that `sample`, a container made for this purpose, belongs to. */
 export function instrument(sample: Container): void {

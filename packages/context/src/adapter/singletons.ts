@@ -10,8 +10,6 @@ const MOST_ROUNDS = 3;
 
 /** The singletons that an application built, and their destruction. inversify's own is concurrent and unordered. */
 export class Singletons {
-  readonly #services: Services;
-  readonly #logger: Logger;
   // A service is finished after all that it injects, so the reverse of this order puts dependents first.
   readonly #built = new Map<TrackedBinding, unknown>();
   readonly #spared = new WeakSet<object>();
@@ -19,10 +17,10 @@ export class Singletons {
   /** Values that their binding must not hand out again. */
   readonly #retired = new WeakSet<object>();
 
-  constructor(services: Services, logger: Logger) {
-    this.#services = services;
-    this.#logger = logger;
-  }
+  constructor(
+    private readonly services: Services,
+    private readonly logger: Logger,
+  ) {}
 
   built(binding: TrackedBinding, instance: unknown): void {
     // A bean that only passes on another binding's instance leaves its destruction to that one.
@@ -78,7 +76,7 @@ export class Singletons {
   /** `instance` is what was built; `value` is what the container hands out for it. */
   async #destroy(binding: TrackedBinding, instance: unknown, value: unknown): Promise<void> {
     const { raw } = binding;
-    const handlers = [...(this.#services.deactivationService.get(binding.id) ?? []), raw.onDeactivation];
+    const handlers = [...(this.services.deactivationService.get(binding.id) ?? []), raw.onDeactivation];
     const steps = handlers.map((handler) => () => handler?.(value));
     if (isObject(instance) && !this.#destroyed.has(instance)) {
       const made = binding.bean && !this.#spared.has(instance);
@@ -91,7 +89,7 @@ export class Singletons {
       try {
         await step();
       } catch (error) {
-        this.#logger.error(`Destroying ${binding.label} failed: ${describeError(error)}`);
+        this.logger.error(`Destroying ${binding.label} failed: ${describeError(error)}`);
       }
     }
     if (isObject(value)) this.#retired.add(value);

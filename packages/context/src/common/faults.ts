@@ -5,12 +5,9 @@ const DEEPEST_CAUSE = 5;
 
 /** Collects what goes wrong during start, and logs what goes wrong afterwards. */
 export class Faults {
-  readonly #logger: Logger;
   #collected: Map<string, StartupFault> | undefined = new Map();
 
-  constructor(logger: Logger) {
-    this.#logger = logger;
-  }
+  constructor(private readonly logger: Logger) {}
 
   get any(): boolean {
     return Boolean(this.#collected?.size);
@@ -18,7 +15,7 @@ export class Faults {
 
   /** `key` tells faults apart: each is collected once, as is each reason why something could not be built. */
   report(message: string, cause?: unknown, key: string = message): void {
-    if (!this.#collected) this.#logger.error(cause === undefined ? message : `${message}\n    ${describeError(cause)}`);
+    if (!this.#collected) this.logger.error(cause === undefined ? message : `${message}\n    ${describeError(cause)}`);
     else if (!this.#collected.has(key) && !this.#collected.has(reasonOf(cause)))
       this.#collected.set(key, { message, cause });
   }
@@ -26,6 +23,15 @@ export class Faults {
   /** Reports that `action` threw. */
   failed(action: string, error: unknown): void {
     this.report(`${action} failed: ${reasonOf(error)}`, error);
+  }
+
+  /** Awaits `act`, and reports its failure as that of `action`. */
+  async during(action: string, act: () => unknown): Promise<void> {
+    try {
+      await act();
+    } catch (error) {
+      this.failed(action, error);
+    }
   }
 
   /** Reports that a service could not be built, unless it only shares the failure of one it depends on. */

@@ -1,5 +1,5 @@
 import type { Config } from '../../../config/index.js';
-import { type Logger, printable, SchedulingError } from '../../../support/index.js';
+import { type Logger, printable, SchedulingError, unlessThrows } from '../../../support/index.js';
 import type { Faults } from '../common/faults.js';
 import { switchOf } from './conditional-on-property.js';
 import type { ConditionOutcome, Rule } from './conditional.js';
@@ -47,12 +47,8 @@ export class ConditionReport {
 
   /** Logs the report if `debug` is on: as info, since the default logger drops debug lines. */
   log(logger: Logger): void {
-    try {
-      if (!switchOf(this.config.get('debug'))) return;
-    } catch {
-      // DEBUG is also the variable of other tools, and may hold anything.
-      return;
-    }
+    // DEBUG is also the variable of other tools, and may hold anything.
+    if (!switchOf(unlessThrows(() => this.config.get('debug')))) return;
     const lines = this.#records.map(({ target, condition, matched, reason }) =>
       printable(`${target}: ${condition} ${matched ? 'matched' : 'did not match'}: ${reason}`),
     );

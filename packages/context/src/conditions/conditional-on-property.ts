@@ -1,5 +1,12 @@
 import type { Config } from '../../../config/index.js';
-import { InvalidOptionsError, readBoolean, readOptions, readText, refuse } from '../../../support/index.js';
+import {
+  InvalidOptionsError,
+  readBoolean,
+  readOptions,
+  readText,
+  refuse,
+  unlessThrows,
+} from '../../../support/index.js';
 import { conditional, type ConditionOutcome } from './conditional.js';
 
 /** What `@ConditionalOnProperty` asks of a setting. */
@@ -70,9 +77,5 @@ export function ConditionalOnProperty(first: unknown, second: unknown = {}): Cla
 
 /** What a setting says as a boolean, if it is one. */
 export function switchOf(value: string | undefined): boolean | undefined {
-  try {
-    return readBoolean(value);
-  } catch {
-    return undefined;
-  }
+  return unlessThrows(() => readBoolean(value));
 }

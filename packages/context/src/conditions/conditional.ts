@@ -4,7 +4,7 @@ import { readCallback, readOptions, SchedulingError } from '../../../support/ind
 import { assertLegacyDecorator } from '../decorators/assert-legacy-decorator.js';
 import type { BeanDefinition } from '../decorators/bean.js';
 import type { Class } from '../common/extension-points.js';
-import { lineage } from '../common/lineage.js';
+import { lineage, prototypesOf } from '../common/lineage.js';
 
 /** What a condition can look at. No service exists yet. */
 export interface ConditionContext {
@@ -74,6 +74,5 @@ export function rulesOf(type: Class, bean?: BeanDefinition): Rule[] {
 
 /** The methods of a class that have a condition. */
 export function conditionalMethodsOf(type: Class): (string | symbol)[] {
-  const links = lineage((type.prototype as object | undefined) ?? {});
-  return links.flatMap((link) => [...(rules.get(link)?.keys() ?? [])].filter((member) => member !== undefined));
+  return prototypesOf(type).flatMap((link) => [...(rules.get(link)?.keys() ?? [])].filter((key) => key !== undefined));
 }

@@ -1,15 +1,13 @@
 import { SchedulingError } from '../../../support/index.js';
 import type { Class } from '../common/extension-points.js';
-import { lineage } from '../common/lineage.js';
+import { lineage, prototypesOf } from '../common/lineage.js';
 
 // Every decorator of the library passes through here, also those of packages that this one does not know.
 const decorated = new WeakSet<object>();
 
 /** Whether a class or a base of it has a decorator of this library, on itself or on a member. */
 export function isDecorated(type: Class): boolean {
-  return [...lineage(type), ...lineage((type.prototype as object | undefined) ?? {})].some((link) =>
-    decorated.has(link),
-  );
+  return [...lineage(type), ...prototypesOf(type)].some((link) => decorated.has(link));
 }
 
 /** Throws if a decorator got the arguments of a TC39 decorator, which inversify cannot use. */

@@ -4,14 +4,14 @@ import {
   InvalidOptionsError,
   type OptionFault,
   quote,
+  readArray,
   readOptions,
   readText,
-  refuse,
   SchedulingError,
 } from '../../../support/index.js';
 import { assertLegacyDecorator } from './assert-legacy-decorator.js';
 import type { Class } from '../common/extension-points.js';
-import { lineage } from '../common/lineage.js';
+import { prototypesOf } from '../common/lineage.js';
 
 /** One argument of a `@Bean` method, written as for inversify's `toResolvedValue`. */
 export type BeanDependency =
@@ -78,7 +78,7 @@ export function Bean(...given: unknown[]): MethodDecorator {
 /** The beans of a class, inherited ones included. An override that is decorated again replaces its base's. */
 export function beansOf(type: Class): BeanDefinition[] {
   let beans: BeanDefinition[] = [];
-  for (const link of lineage((type.prototype as object | undefined) ?? {})) {
+  for (const link of prototypesOf(type)) {
     const own = definitions.get(link);
     if (own) beans = [...beans.filter((bean) => !own.some(({ method }) => method === bean.method)), ...own];
   }
@@ -101,8 +101,7 @@ const DEPENDENCY_KEYS = ['serviceIdentifier', 'name', 'optional', 'isMultiple', 
 const dependencyReaders = Object.fromEntries(DEPENDENCY_KEYS.map((key) => [key, asGiven]));
 
 function readDependencies(input: unknown): BeanDependency[] {
-  if (!Array.isArray(input)) refuse('an array', input);
-  const faults = (input as unknown[]).flatMap((dependency, index) => {
+  const faults = readArray(input).flatMap((dependency, index) => {
     const found: OptionFault[] = [];
     const isObject = typeof dependency === 'object' && dependency !== null;
     const id = isObject ? collectOptions(dependency, dependencyReaders, found).serviceIdentifier : dependency;

@@ -1,6 +1,6 @@
 import type { ContainerModule, ServiceIdentifier } from 'inversify';
 import type { Config } from '../../../config/index.js';
-import { type Logger, readOptions, refuse, SchedulingError } from '../../../support/index.js';
+import { type Logger, readArray, readOptions, SchedulingError } from '../../../support/index.js';
 import { assertLegacyDecorator } from './assert-legacy-decorator.js';
 import type { Class } from '../common/extension-points.js';
 import { lineage } from '../common/lineage.js';
@@ -52,7 +52,8 @@ const declarations = new WeakMap<object, Partial<Declaration>[]>();
 
 /** Marks a class as a module of the application. The class is itself an injectable singleton. */
 export function Configuration(options: ConfigurationOptions = {}): ClassDecorator {
-  const readers = { components: readList<Class>, imports: readList<Module> };
+  // The entries are checked at start, where all faults are named together.
+  const readers = { components: readArray<Class>, imports: readArray<Module> };
   const { components = [], imports = [] } = readOptions('@Configuration()', options, readers);
   return declaring('Configuration', { components, imports });
 }
@@ -75,11 +76,6 @@ export function declarationOf(type: Class): Declaration {
 /** Whether this very class is marked as a module. */
 export function isConfiguration(type: Class): boolean {
   return declarations.has(type);
-}
-
-// The entries are checked at start, where all faults are named together.
-function readList<Entry>(input: unknown): Entry[] {
-  return Array.isArray(input) ? (input as Entry[]) : refuse('an array', input);
 }
 
 /** The decorator that adds to what a class declares. */

@@ -1,6 +1,6 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { type Logger, messageOf, printable, readOptions, refuse, SchedulingError } from '../../../support/index.js';
+import { type Logger, messageOf, printable, readArray, readOptions, SchedulingError } from '../../../support/index.js';
 import { isInjectable } from '../adapter/class-metadata.js';
 import { isDecorated } from '../decorators/assert-legacy-decorator.js';
 import { Import, isConfiguration } from '../decorators/configuration.js';
@@ -28,20 +28,16 @@ export function ComponentScan(folder: string | URL, options: ComponentScanOption
     async select({ logger }) {
       const files = oneOfEach(await scriptsIn(path.resolve(root), exclude));
       const exported = new Set<Class>();
-      const failures: SchedulingError[] = [];
+      const failures: Error[] = [];
       for (const file of files) {
         try {
           for (const type of await exportedClasses(file)) exported.add(type);
         } catch (cause) {
-          const message = `@ComponentScan could not load ${printable(file)}: ${messageOf(cause)}`;
-          failures.push(new SchedulingError('ERR_COMPONENT_SCAN', message, { cause }));
+          failures.push(new Error(`@ComponentScan could not load ${printable(file)}: ${messageOf(cause)}`, { cause }));
         }
       }
-      if (failures.length > 0) {
-        throw new SchedulingError('ERR_COMPONENT_SCAN', failures.map(messageOf).join('\n'), {
-          cause: failures[0]!.cause,
-        });
-      }
+      const message = failures.map(messageOf).join('\n');
+      if (failures[0]) throw new SchedulingError('ERR_COMPONENT_SCAN', message, { cause: failures[0].cause });
       const found = [...exported].filter((type) => isInjectable(type) || isConfiguration(type));
       if (found.length === 0) logger.warn(`@ComponentScan found no component in ${printable(path.resolve(root))}.`);
       warnOfMarks([...exported], found, logger);
@@ -51,8 +47,7 @@ export function ComponentScan(folder: string | URL, options: ComponentScanOption
 }
 
 function readExclusions(input: unknown): (string | RegExp)[] {
-  if (!Array.isArray(input)) refuse('an array', input);
-  return (input as unknown[]).map((one) =>
+  return readArray(input).map((one) =>
     one instanceof RegExp ? one : path.posix.normalize(readPath(one)).replace(/\/$/, ''),
   );
 }

@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { readText } from '../../../support/index.js';
+import { readText, unlessThrows } from '../../../support/index.js';
 import type { Class } from '../common/extension-points.js';
 
 /** Reads a path or a `file:` URL. */
@@ -13,13 +13,11 @@ export function readPath(input: unknown): string {
 
 /** The real path of the script that the process was started with. */
 export function entryScript(): string | undefined {
-  try {
+  return unlessThrows(() => {
     // The command line may leave out the extension, or name a folder.
     const script = path.resolve(process.argv[1]!);
     return realpathSync(createRequire(script).resolve(script));
-  } catch {
-    return undefined;
-  }
+  });
 }
 
 /** Loads an ES or CommonJS module, and gives the classes and functions that it exports. */

@@ -8,7 +8,7 @@ import {
   WatchedPromise,
 } from '../../../execution/index.js';
 import type { PoolSelector } from '../../../runtime/index.js';
-import { describeError, guard, printable } from '../../../support/index.js';
+import { describeError, guard, printable, tellHandler } from '../../../support/index.js';
 import type { AsyncSetup } from './async-setup.js';
 
 /** A handler's own calls may fail, and those of the handler that is told of that. Beyond this, the log is told. */
@@ -58,18 +58,15 @@ export class AsyncCalls {
     const log = (): void => logger.error(`@Async ${printable(method)} failed: ${describeError(error)}`);
     // An executor that has just refused the handler's call would refuse its next one too.
     if (reports >= (error instanceof TaskRejectedError ? 1 : MOST_REPORTS_IN_A_ROW)) return log();
-    guard(logger, 'The handler of uncaught @Async errors', async () => {
+    const tell = async (): Promise<void> => {
+      const handler = await this.setup.handler();
+      if (!handler) return log();
       const activity = Object.assign(new Activity(), { caller: undefined, origin: { reports: reports + 1 } });
-      try {
-        const handler = await this.setup.handler();
-        await (handler ? activity.run(() => handler.handleUncaughtException(error, method, args), undefined) : log());
-      } catch (failure) {
-        log();
-        if (failure !== error) throw failure;
-      } finally {
-        activity.end();
-      }
-    });
+      await activity
+        .run(async () => handler.handleUncaughtException(error, method, args), undefined)
+        .finally(() => activity.end());
+    };
+    guard(logger, 'The handler of uncaught @Async errors', () => tellHandler(error, tell, log));
   }
 
   #submit(body: () => unknown, options: SubmitOptions & { call: MethodCall }): Promise<unknown> {

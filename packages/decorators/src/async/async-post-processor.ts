@@ -9,7 +9,6 @@ import {
 } from '../../../context/index.js';
 import type { MethodCall } from '../../../execution/index.js';
 import { type MethodKey, methodOf, TaskRuntime } from '../../../runtime/index.js';
-import { messageOf } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
 import { AsyncCalls } from './async-calls.js';
 import { AsyncSetup } from './async-setup.js';
@@ -21,25 +20,24 @@ type Method = (...args: unknown[]) => unknown;
 const originals = new WeakMap<Method, () => Method>();
 
 /** The body behind a replaced `@Async` method. */
-export function originalOf(method: Method): Method | undefined {
+export function asyncBodyOf(method: Method): Method | undefined {
   return originals.get(method)?.();
 }
 
 /** Replaces `@Async` methods on each instance, so that self-calls are asynchronous and `#private` fields work. */
 export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
   readonly phase = Number.MIN_SAFE_INTEGER + 1;
-  readonly #context: ApplicationContext;
-  readonly #runtime: TaskRuntime;
   readonly #methods = new WeakMap<Class, AsyncMethods | undefined>();
   /** The classes whose executors are checked at start. */
   #unchecked: Class[] | undefined = [];
   readonly #setup: AsyncSetup;
   readonly calls: AsyncCalls;
 
-  constructor(@inject(ApplicationContext) context: ApplicationContext, @inject(TaskRuntime) runtime: TaskRuntime) {
+  constructor(
+    @inject(ApplicationContext) private readonly context: ApplicationContext,
+    @inject(TaskRuntime) private readonly runtime: TaskRuntime,
+  ) {
     super();
-    this.#context = context;
-    this.#runtime = runtime;
     this.#setup = new AsyncSetup(context, runtime);
     this.calls = new AsyncCalls(context, runtime.executors, this.#setup);
     runtime.enabled.add('Async');
@@ -62,15 +60,11 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
   }
 
   async prepare(): Promise<void> {
-    await this.#runtime.executors.buildAll();
+    await this.runtime.executors.buildAll();
     await this.#setup.finish();
     for (const type of this.#unchecked!) {
       for (const [method, executor] of this.#methodsOf(type)!) {
-        try {
-          await this.#runtime.executors.select(executor);
-        } catch (error) {
-          this.#context.reportFault(`${labelOf(type, method)}, @Async: ${messageOf(error)}`, error);
-        }
+        await this.context.attempt(`${labelOf(type, method)}, @Async`, () => this.runtime.executors.select(executor));
       }
     }
     this.#unchecked = undefined;
@@ -93,7 +87,7 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
   #replace(type: Class, source: ManagedBinding, { target, method, executor }: Omit<MethodCall, 'args'>): void {
     const name = labelOf(type, method);
     const current = (target as Record<MethodKey, Method>)[method];
-    if (typeof current !== 'function') return this.#context.reportFault(`${name}, @Async: it is not a method.`);
+    if (typeof current !== 'function') return this.context.reportFault(`${name}, @Async: it is not a method.`);
     // Looked up for each call, so that a spy which is put on the class later is what runs.
     const inherited = (): Method => Reflect.get(Object.getPrototypeOf(target) as object, method, target) as Method;
     const original = originals.get(current) ?? (current === methodOf(type, method) ? inherited : () => current);
@@ -108,7 +102,7 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
     };
     originals.set(replacement, original);
     if (!Reflect.defineProperty(target, method, { value: replacement, writable: true, configurable: true })) {
-      this.#context.reportFault(`${name}, @Async: the method cannot be replaced. Do not freeze the instance.`);
+      this.context.reportFault(`${name}, @Async: the method cannot be replaced. Do not freeze the instance.`);
     }
   }
 }

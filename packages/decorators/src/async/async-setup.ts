@@ -75,14 +75,11 @@ export class AsyncSetup {
       const names = bindings.flatMap((binding) => binding.knownNames);
       return `There is no bean named ${quote(name)}.${didYouMean(name, names)}`;
     };
-    try {
+    return this.context.attempt(label, async () => {
       // One bean under two ids is still one handler.
       const found = new Set(await Promise.all(bindingsNamed(bindings, name).map((binding) => binding.resolve())));
       return readHandler(theOneNamed([...found], name, missing));
-    } catch (error) {
-      this.context.reportFault(`${label}: ${messageOf(error)}`, error);
-      return undefined;
-    }
+    });
   }
 
   async #configure(options?: { duringStart: boolean }): Promise<void> {

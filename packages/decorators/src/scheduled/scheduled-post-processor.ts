@@ -16,13 +16,11 @@ import {
   problemOf,
   SCHEDULING_CONFIGURERS,
 } from '../../../declarations/index.js';
-import { type MethodKey, TaskRuntime, withInstance } from '../../../runtime/index.js';
-import type { TaskContext, TaskFunction } from '../../../scheduling/index.js';
+import { type MethodKey, type Methods, TaskRuntime, withInstance } from '../../../runtime/index.js';
+import type { TaskFunction } from '../../../scheduling/index.js';
 import { guard, isThenable, messageOf } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
 import { scheduledMethods } from './scheduled.js';
-
-type Methods = Record<MethodKey, (context: TaskContext) => unknown>;
 
 /** The bindings of one class with scheduled methods, and the tasks declared for them. */
 interface Service {
@@ -41,8 +39,6 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   /** Last, so that tasks call what other post-processors made of an instance. */
   override readonly order = Number.MAX_SAFE_INTEGER;
   readonly phase = Number.MIN_SAFE_INTEGER;
-  readonly #context: ApplicationContext;
-  readonly #runtime: TaskRuntime;
   readonly declarations: Declarations;
   readonly #configSync: ConfigSync;
   readonly #jobs: Jobs;
@@ -56,10 +52,11 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   #prepared = false;
   #builds = true;
 
-  constructor(@inject(ApplicationContext) context: ApplicationContext, @inject(TaskRuntime) runtime: TaskRuntime) {
+  constructor(
+    @inject(ApplicationContext) private readonly context: ApplicationContext,
+    @inject(TaskRuntime) private readonly runtime: TaskRuntime,
+  ) {
     super();
-    this.#context = context;
-    this.#runtime = runtime;
     this.declarations = new Declarations(context, runtime);
     this.#configSync = new ConfigSync(context, runtime, this.declarations);
     this.#jobs = new Jobs(context);
@@ -95,8 +92,8 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   /** Without `build`, tasks are declared from their classes, and no service is built for them. */
   async prepare({ build } = { build: true }): Promise<void> {
     this.#builds = build;
-    await this.#runtime.schedulers.buildAll();
-    const registered = await configureTasks(this.#context, this.#runtime, this.#jobs);
+    await this.runtime.schedulers.buildAll();
+    const registered = await configureTasks(this.context, this.runtime, this.#jobs);
     for (const declaration of registered) this.declarations.declare(declaration);
     // Building one service can reveal another.
     while (this.#unmounted.length > 0) await this.#mount(this.#unmounted.splice(0));
@@ -121,11 +118,11 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   }
 
   async #mountLate(): Promise<void> {
-    if (!this.#runtime.stopped) await this.#runtime.schedulers.buildAll();
-    if (this.#runtime.stopped) return;
+    if (!this.runtime.pools.stopped) await this.runtime.schedulers.buildAll();
+    if (this.runtime.pools.stopped) return;
     // Each by itself, so that a service that is slow to build holds up no other.
     for (const binding of this.#unmounted.splice(0)) {
-      guard(this.#context.logger, `Scheduling ${this.#types.get(binding)?.name}`, () => this.#mount([binding]));
+      guard(this.context.logger, `Scheduling ${this.#types.get(binding)?.name}`, () => this.#mount([binding]));
     }
   }
 
@@ -141,7 +138,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
           instance = Object(isThenable(resolved) ? await resolved : resolved) as object;
         }
       } catch (error) {
-        this.#context.reportFault(`${this.#types.get(binding)?.name} could not be built: ${messageOf(error)}`, error);
+        this.context.reportFault(`${this.#types.get(binding)?.name} could not be built: ${messageOf(error)}`, error);
         // At start its declarations are still read, so that all faults are named together.
         if (this.#prepared) this.#types.delete(binding);
       }
@@ -166,7 +163,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
       this.#resolved.has(binding) && !binding.singleton
         ? 'It is not scheduled, because a run cannot repeat its request. Bind it as a singleton.'
         : `It is scheduled when it is first resolved${condition}.`;
-    if (this.#postponed.get(binding) !== outlook) this.#context.logger.warn(`${binding.obstacle} ${outlook}`);
+    if (this.#postponed.get(binding) !== outlook) this.context.logger.warn(`${binding.obstacle} ${outlook}`);
     this.#postponed.set(binding, outlook);
     if (this.#builds) this.#types.delete(binding);
   }
@@ -191,7 +188,7 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
         label: labelOf(type, method),
         definition: { ...options, component: owner },
         problem: problemOf(type, owner === type ? undefined : owner, method, parameters),
-        isAsync: this.#runtime.isAsync(type, method),
+        isAsync: this.runtime.isAsync(type, method),
         fn: this.#caller(type, owner, method),
       })),
     );

@@ -1,4 +1,12 @@
-import { isThenable, type Reader, readOptions, readText, refuse, SchedulingError } from '../../../support/index.js';
+import {
+  isThenable,
+  type Reader,
+  type ReadOptions,
+  readOptions,
+  readText,
+  refuse,
+  SchedulingError,
+} from '../../../support/index.js';
 import { TimeZone } from '../../../time/index.js';
 import { isCalendarDate } from './read-instant.js';
 
@@ -51,28 +59,22 @@ export const exclusionReaders = {
 
 /** The times at which a task must not run. */
 export class ExclusionCalendar {
+  readonly #rules: ReadOptions<typeof exclusionReaders>;
   readonly #dates: ReadonlySet<string>;
-  readonly #weekdays: readonly number[];
-  readonly #windows: readonly { from: number; to: number }[];
-  readonly #when: Predicate | undefined;
-  readonly #zone: TimeZone | undefined;
 
   constructor(input: unknown) {
     const values = readOptions('exclude', typeof input === 'function' ? { when: input } : input, exclusionReaders);
     if (new Set(values.weekdays).size === WEEKDAYS.length) refuse('a weekday left to run on', input);
     this.#dates = new Set(values.dates);
-    this.#weekdays = values.weekdays ?? [];
-    this.#windows = values.windows ?? [];
-    this.#when = values.when;
-    this.#zone = values.zone;
+    this.#rules = values;
   }
 
   /** `instant` itself if it is not excluded; otherwise a later one, before which all is excluded. */
   excludedUntil(instant: number, defaultZone: string | undefined): number {
-    const zone = this.#zone ?? TimeZone.of(defaultZone);
+    const zone = this.#rules.zone ?? TimeZone.of(defaultZone);
     const remaining = this.#remaining(instant + zone.offsetAt(instant));
     if (remaining > 0) return Math.min(instant + remaining, zone.nextTransition(instant, instant + remaining));
-    const answer = this.#when?.(new Date(instant));
+    const answer = this.#rules.when?.(new Date(instant));
     if (isThenable(answer)) {
       answer.then(undefined, () => {});
       throw new SchedulingError(
@@ -84,14 +86,13 @@ export class ExclusionCalendar {
   }
 
   #remaining(local: number): number {
+    const { weekdays, windows } = this.#rules;
     const date = new Date(local);
     const time = local - Math.floor(local / DAY) * DAY;
     const day = this.#dates.size > 0 ? (date.toJSON()?.slice(0, 10) ?? '') : '';
-    if (this.#weekdays.includes(date.getUTCDay()) || this.#dates.has(day) || this.#dates.has(day.slice(5)))
+    if (weekdays?.includes(date.getUTCDay()) || this.#dates.has(day) || this.#dates.has(day.slice(5)))
       return DAY - time;
-    const window = this.#windows.find(({ from, to }) =>
-      from < to ? time >= from && time < to : time >= from || time < to,
-    );
+    const window = windows?.find(({ from, to }) => (from < to ? time >= from && time < to : time >= from || time < to));
     return window ? (window.to > time ? window.to : window.to + DAY) - time : 0;
   }
 }

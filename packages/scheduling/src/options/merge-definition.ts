@@ -1,4 +1,5 @@
-import { type CronDialect, CronExpression } from '../../../cron/index.js';
+import { CronExpression } from '../../../cron/index.js';
+import { unlessThrows } from '../../../support/index.js';
 import type { ScheduleDescription } from '../triggers/schedule.js';
 import {
   CRON_QUALIFIERS,
@@ -13,7 +14,8 @@ export function attributesOf(schedule: ScheduleDescription): RawDefinition {
   switch (schedule.kind) {
     case 'cron': {
       const { cron, zone, dialect, dst } = schedule;
-      return { cron, zone, dst, dialect: dialect === impliedDialect(cron) ? undefined : dialect };
+      const implied = unlessThrows(() => CronExpression.parse(cron, { zone: 'UTC' }).dialect);
+      return { cron, zone, dst, dialect: dialect === implied ? undefined : dialect };
     }
     case 'fixedRate':
     case 'fixedDelay':
@@ -24,14 +26,6 @@ export function attributesOf(schedule: ScheduleDescription): RawDefinition {
       return { trigger: schedule.trigger };
     case 'none':
       return {};
-  }
-}
-
-function impliedDialect(cron: string): CronDialect | undefined {
-  try {
-    return CronExpression.parse(cron, { zone: 'UTC' }).dialect;
-  } catch {
-    return undefined; // It can be read only with its dialect stated.
   }
 }
 

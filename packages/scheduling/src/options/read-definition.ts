@@ -7,6 +7,7 @@ import {
   type Reader,
   type ReadOptions,
   readText,
+  unlessThrows,
 } from '../../../support/index.js';
 import { type Duration, parseDuration, TimeZone } from '../../../time/index.js';
 import { CronTrigger, PeriodicTrigger, readPeriod, readTrigger } from '../triggers/built-in-triggers.js';
@@ -68,11 +69,8 @@ export const definitionReaders = {
 export function isDisabled(definition: RawDefinition): boolean {
   const isDash = (value: unknown): boolean => typeof value === 'string' && value.trim() === '-';
   if (DISABLING_ATTRIBUTES.some((attribute) => isDash(definition[attribute]))) return true;
-  try {
-    return definition.enabled !== undefined && !readBoolean(definition.enabled);
-  } catch {
-    return false; // Reported with the definition's other faults.
-  }
+  // A fault is reported with the definition's others.
+  return definition.enabled !== undefined && unlessThrows(() => readBoolean(definition.enabled)) === false;
 }
 
 /** What an application adds to the reading of definitions. */

@@ -1,3 +1,4 @@
+import { unlessThrows } from '../../../support/index.js';
 import { CronSchedule, PeriodicSchedule } from '../triggers/schedule.js';
 import type { TaskRules } from './plan-slots.js';
 
@@ -19,12 +20,8 @@ export function upcomingSlots(
   const wanted = timing.chained ? Math.min(count, 1) : count;
   let exclusions = 0;
   for (let slot = first; slot < Infinity && slot <= policies.endAt && slots.length < wanted;) {
-    let until = slot;
-    try {
-      until = policies.exclude?.excludedUntil(slot, zone) ?? slot;
-    } catch {
-      // A failing predicate is reported when its slot falls due.
-    }
+    // A failing predicate is reported when its slot falls due.
+    const until = unlessThrows(() => policies.exclude?.excludedUntil(slot, zone)) ?? slot;
     if (until === slot && slots.push(slot) === wanted) break;
     if (until > slot && ++exclusions > MOST_EXCLUSIONS) break;
     slot = atOrAfter(slot, Math.max(until, slot + 1));

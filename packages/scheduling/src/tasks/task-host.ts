@@ -1,5 +1,5 @@
 import { type Environment, type TaskDecorator, WorkSet } from '../../../execution/index.js';
-import { describeError, guard, type Logger, printable } from '../../../support/index.js';
+import { describeError, guard, type Logger, printable, tellHandler } from '../../../support/index.js';
 import type { Clock } from '../../../time/index.js';
 import type { ErrorHandler, TaskContext } from '../contracts/run-types.js';
 import type { TaskEvents } from '../contracts/task-events.js';
@@ -59,13 +59,6 @@ export class TaskHost implements RunHost {
     const log = (): void => this.logger.error(`Task ${printable(context.name)} failed: ${describeError(error)}`);
     const handler = this.errorHandler ?? this.registry.errorHandler;
     if (!handler) return log();
-    guard(this.logger, 'The error handler', async () => {
-      try {
-        await handler.handleError(error, context);
-      } catch (failure) {
-        log();
-        if (failure !== error) throw failure;
-      }
-    });
+    guard(this.logger, 'The error handler', () => tellHandler(error, () => handler.handleError(error, context), log));
   }
 }

@@ -33,7 +33,10 @@ export abstract class Schedule {
   abstract readonly chained: boolean;
 
   /** The slot after `from`: the previous slot, or for a chained schedule the end of its run. */
-  abstract next(from: number, history?: TriggerHistory): number;
+  next(from: number, history?: TriggerHistory): number;
+  next(): number {
+    return Infinity;
+  }
 
   abstract describe(): ScheduleDescription;
 
@@ -75,7 +78,7 @@ export class CronSchedule extends Schedule {
     super();
   }
 
-  next(from: number): number {
+  override next(from: number): number {
     return this.expression.nextMillis(from);
   }
 
@@ -103,7 +106,7 @@ export class PeriodicSchedule extends Schedule {
     return now + this.initialDelay;
   }
 
-  next(from: number): number {
+  override next(from: number): number {
     return from + this.period;
   }
 
@@ -138,10 +141,6 @@ export class OnceSchedule extends Schedule implements Trigger {
     return lastScheduledExecution ? null : dateOf(this.first(clock.now()));
   }
 
-  next(): number {
-    return Infinity;
-  }
-
   describe(): ScheduleDescription {
     return this.onWall ? { kind: this.kind, at: new Date(this.when) } : { kind: this.kind, initialDelay: this.when };
   }
@@ -157,7 +156,7 @@ export class CustomSchedule extends Schedule {
     super();
   }
 
-  next(_from: number, { clock, lastRun }: TriggerHistory): number {
+  override next(_from: number, { clock, lastRun }: TriggerHistory): number {
     const answer: unknown = this.trigger.nextExecution({
       clock,
       lastScheduledExecution: lastRun ? dateOf(lastRun.scheduled) : null,
@@ -190,10 +189,6 @@ export class DisabledSchedule extends Schedule implements Trigger {
 
   nextExecution(): null {
     return null;
-  }
-
-  next(): number {
-    return Infinity;
   }
 
   describe(): ScheduleDescription {
