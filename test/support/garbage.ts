@@ -7,8 +7,12 @@ const collectGarbage = runInNewContext('gc');
 
 /** How many of the objects nothing else holds any more. */
 export async function collected(references: readonly WeakRef<object>[]): Promise<number> {
-  // A weak reference keeps its target until the end of the turn in which it was made.
-  await setImmediate();
-  collectGarbage();
-  return references.filter((reference) => !reference.deref()).length;
+  let count = 0;
+  // A weak reference keeps its target until the end of the turn, and V8's compiler may hold one while it works.
+  for (let round = 0; round < 10 && count < references.length; round++) {
+    await setImmediate();
+    collectGarbage();
+    count = references.filter((reference) => !reference.deref()).length;
+  }
+  return count;
 }

@@ -34,20 +34,16 @@ class RunsNothing extends TaskDecorator {
  */
 export async function checkApplication(root: Class, options: ContextOptions = {}): Promise<{ tasks: CheckedTask[] }> {
   let tasks: CheckedTask[] = [];
-  const context = await startContext(
-    root,
-    { ...options, signals: false },
-    [RuntimeConfiguration, RunsNothing],
-    async (starting) => {
-      const runtime = starting.get(TaskRuntime);
-      try {
-        await runtime.attachDecorators();
-        tasks = await inspect(starting, runtime);
-      } finally {
-        await runtime.pools.stopExecutors();
-      }
-    },
-  );
+  const check = async (starting: ApplicationContext): Promise<void> => {
+    const runtime = starting.get(TaskRuntime);
+    try {
+      await runtime.attachDecorators();
+      tasks = await inspect(starting, runtime);
+    } finally {
+      await runtime.pools.stopExecutors();
+    }
+  };
+  const context = await startContext(root, { ...options, signals: false }, [RuntimeConfiguration, RunsNothing], check);
   await context.close();
   return { tasks };
 }

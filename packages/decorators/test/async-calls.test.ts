@@ -40,6 +40,7 @@ describe('a pool never has more bodies working than its size', () => {
     ['catch', (result) => result.catch(ignore)],
     ['then and catch', (result) => result.then(ignore).catch(ignore)],
     ['finally', (result) => result.finally(ignore)],
+    ['the reject of a promise', (result) => new Promise((_, reject) => result.catch(reject))],
     ['a bound function', (result) => result.then(ignore.bind(null))],
     ['a built-in function', (result) => result.then(String)],
   ])('when a call leaves the next to itself with %s', async (_, leave) => {
@@ -72,6 +73,11 @@ describe('a pool never has more bodies working than its size', () => {
       'a promise of its own',
       (result) => new Promise((resolve, reject) => result.then((value) => resolve(value), reject)),
     ],
+    [
+      'a callback that resolves, and its reject',
+      (result) => new Promise((resolve, reject) => result.then((value) => resolve(value)).catch(reject)),
+    ],
+    ['finally with its resolve', (result) => new Promise((resolve) => result.finally(resolve)).then(() => 'inner')],
     ['handing on its resolve', (result) => new Promise((resolve, reject) => result.then(resolve).catch(reject))],
   ])('and still lends the slot of a call that waits by %s', async (_, wait) => {
     const { calls } = await startCalls({ 'core-size': '1' });

@@ -56,5 +56,5 @@ export function closing(close: () => Promise<void>, sets: () => readonly WorkSet
     for (const awaiter of [...activity.awaiters()]) for (const set of sets()) set.excuse(awaiter);
   };
   const closed = activity.forward(close).finally(() => activity.end());
-  return WatchedPromise.of(closed, activity, { strict: true });
+  return WatchedPromise.of(closed, activity, { settlers: 'nowhere' });
 }

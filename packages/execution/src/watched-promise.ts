@@ -4,17 +4,17 @@ import { Activity } from './activity.js';
 export interface Watcher {
   /** It is awaited, or a promise that was derived from it. */
   awaited(): void;
-  /** Being left to a promise's `resolve` is no proof of that. */
-  readonly strict?: boolean;
+  /** Where a promise's `resolve` or `reject` also shows that. Default: only as the handler of a success. */
+  readonly settlers?: 'nowhere' | 'anywhere';
   /** It got a handler of any kind. */
   observed?(): void;
   /** Keeps the failures that it `owns` from being unhandled rejections, and is told of those that nobody asks for. */
   readonly uncaught?: { owns(error: unknown): boolean; report(error: unknown): void };
 }
 
-/** A promise's `resolve` is a built-in function without a name, and whoever hands it on is waiting. */
-const isResolve = (handler: { name: string }): boolean =>
-  handler.name === '' && /^function\s*\(\)\s*\{\s*\[native code\]/.test(Function.prototype.toString.call(handler));
+/** A promise's `resolve` and `reject` are built-in functions without a name, and whoever hands one on is waiting. */
+const isSettler = (handler: unknown): boolean =>
+  typeof handler === 'function' && !handler.name && /^function\s*\(\)\s*\{\s*\[native code\]/.test(String(handler));
 
 /**
  * A promise that knows whether it is awaited. `await`, `return`, `Promise.all` and every compiler's stand-in for
@@ -54,14 +54,21 @@ export class WatchedPromise<Value> extends Promise<Value> {
     const watcher = this.#observe();
     const derived = super.then(onFulfilled, onRejected);
     if (!watcher) return derived;
-    if (onFulfilled && (onRejected || (!watcher.strict && isResolve(onFulfilled)))) watcher.awaited();
-    if (onFulfilled && onRejected) return derived;
-    return WatchedPromise.follow(derived, onRejected ? { ...watcher, uncaught: undefined } : watcher);
+    if (onFulfilled && onRejected) return (watcher.awaited(), derived);
+    // `call().catch(reject)` is how work is left to itself, but `call().then(…).catch(reject)` is how it is waited for.
+    const settlers = watcher.settlers ?? (onFulfilled ? 'anywhere' : undefined);
+    if (settlers === 'anywhere' && isSettler(onFulfilled ?? onRejected)) watcher.awaited();
+    return WatchedPromise.follow(derived, {
+      ...watcher,
+      settlers,
+      uncaught: onRejected ? undefined : watcher.uncaught,
+    });
   }
 
   // The built-in one would pass both handlers to `then`.
   override finally(onFinally?: (() => void) | null): Promise<Value> {
     const watcher = this.#observe();
+    if (watcher?.settlers !== 'nowhere' && isSettler(onFinally)) watcher?.awaited();
     const derived = super.then().finally(onFinally);
     return watcher ? WatchedPromise.follow(derived, watcher) : derived;
   }

@@ -157,10 +157,8 @@ export class WorkerThread {
     port.close();
 
     if (!outcome && forced) throw forced.reason;
-    if (!outcome)
-      throw new SchedulingError('ERR_WORKER_CRASHED', `The thread that ran ${name} crashed: ${messageOf(cause)}`, {
-        cause,
-      });
+    const crashed = `The thread that ran ${name} crashed`;
+    if (!outcome) throw new SchedulingError('ERR_WORKER_CRASHED', `${crashed}: ${messageOf(cause)}`, { cause });
     if (outcome.type === 'aborted') throw reasons.get(outcome.index);
     if (outcome.type === 'error') throw rebuildError(outcome.error);
     restoreBuffers(outcome.buffers);
