@@ -1,5 +1,5 @@
 import { readOptions } from '../../support/index.js';
-import { Dispatcher } from './dispatcher.js';
+import { Dispatcher, dispatcherOf } from './dispatcher.js';
 import { type EnvironmentOptions, environmentReaders } from './environment.js';
 import {
   type CloseOptions,
@@ -11,28 +11,27 @@ import {
 
 /** Starts work inside `execute` or `submit`, with no limit. Only an `@Async` body waits for its caller's tick to end. */
 export class SyncTaskExecutor extends TaskExecutor {
-  readonly #dispatcher: Dispatcher;
-
+  // No private member, so that a variable of this type can hold any built-in executor.
   constructor(options: EnvironmentOptions = {}) {
     super();
     const own = readOptions(new.target.name, options, environmentReaders);
-    this.#dispatcher = new Dispatcher(this, own, (dispatcher) => ({ admit: (work) => dispatcher.startInCaller(work) }));
+    new Dispatcher(this, own, (dispatcher) => ({ admit: (work) => dispatcher.startInCaller(work) }));
   }
 
   /** The load at this moment. */
   get stats(): ExecutorStats {
-    return this.#dispatcher.stats;
+    return dispatcherOf(this)!.stats;
   }
 
   execute(fn: Runnable, options?: SubmitOptions): void {
-    this.#dispatcher.execute(fn, options);
+    dispatcherOf(this)!.execute(fn, options);
   }
 
   submit<Result>(fn: Runnable<Result>, options?: SubmitOptions): Promise<Result> {
-    return this.#dispatcher.submit(fn, options);
+    return dispatcherOf(this)!.submit(fn, options);
   }
 
   close(options?: CloseOptions): Promise<void> {
-    return this.#dispatcher.close(options);
+    return dispatcherOf(this)!.close(options);
   }
 }
