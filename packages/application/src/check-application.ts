@@ -62,6 +62,8 @@ async function inspect(context: ApplicationContext, runtime: TaskRuntime): Promi
     const names = printable(unseen.map(({ knownNames: [name] }) => name).join(', '));
     context.logger.warn(`Not checked for @Scheduled methods, as their class shows only once they are built: ${names}.`);
   }
+  const unbound = scheduled.describeUnbound();
+  if (unbound) context.logger.warn(unbound);
   // The caller stops the schedulers in this same turn, before any timer can fire.
   runtime.pools.open();
   const { reader } = scheduled.declarations;

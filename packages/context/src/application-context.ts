@@ -1,18 +1,18 @@
 import type { Container, ServiceIdentifier } from 'inversify';
 import { Config } from '../../config/index.js';
-import { type Logger, messageOf, SchedulingError, waitBriefly } from '../../support/index.js';
+import { type Logger, messageOf, refuse, SchedulingError, waitBriefly } from '../../support/index.js';
 import { Clock } from '../../time/index.js';
 import { ContainerAdapter } from './adapter/container-adapter.js';
 import { isBoundHere } from './adapter/internals.js';
 import { nameOf } from './adapter/tracked-binding.js';
-import { type ConditionRecord, ConditionReport } from './conditions/condition-report.js';
 import type { Class, ManagedBinding } from './common/extension-points.js';
 import { Faults } from './common/faults.js';
+import { StartupError } from './common/startup-error.js';
+import { type ConditionRecord, ConditionReport } from './conditions/condition-report.js';
+import { valueSupplier } from './decorators/value.js';
 import { PostProcessing } from './post-processing.js';
 import { closeOnSignals } from './signals.js';
-import { StartupError } from './common/startup-error.js';
 import { Startup } from './startup.js';
-import { valueSupplier } from './decorators/value.js';
 
 /** Chooses among the bindings of one id. */
 export interface GetOptions {
@@ -29,6 +29,8 @@ type ContextParts = Pick<ApplicationContext, 'container' | 'config' | 'clock' | 
 
 /** @internal What a start does in place of building services and starting lifecycles. It may report faults. */
 export type PassiveStart = (context: ApplicationContext) => Promise<void>;
+
+type CloseHook = (signal: AbortSignal) => unknown;
 
 /** A running application. It is bound in its own container, so services can inject it. */
 export class ApplicationContext implements AsyncDisposable {
@@ -49,6 +51,8 @@ export class ApplicationContext implements AsyncDisposable {
   readonly #processing: PostProcessing;
   readonly #startup: Startup;
   readonly #closedHooks: (() => Promise<void>)[] = [];
+  readonly #closeHooks = new Set<{ readonly hook: CloseHook }>();
+  #runCloseHook: ((hook: CloseHook) => void) | undefined;
   #starting: Promise<boolean> | undefined;
   #closing: Promise<void> | undefined;
   #closed = false;
@@ -100,6 +104,18 @@ export class ApplicationContext implements AsyncDisposable {
     return this.wrapClose(() => (this.#closing ??= this.#shutDown()));
   }
 
+  /**
+   * Has a shutdown call `hook` once triggers have stopped, and wait for it before lifecycles stop and executors close:
+   * to drain an HTTP server, say. The signal aborts when the grace period ends. Gives a function that removes the hook.
+   */
+  onClose(hook: (signal: AbortSignal) => unknown): () => void {
+    if (typeof hook !== 'function') refuse('a function for onClose', hook);
+    const entry = { hook };
+    if (this.#runCloseHook) this.#runCloseHook(hook);
+    else this.#closeHooks.add(entry);
+    return () => void this.#closeHooks.delete(entry);
+  }
+
   /** Closes the application at the end of an `await using` block. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.close();
@@ -112,6 +128,18 @@ export class ApplicationContext implements AsyncDisposable {
     } catch (error) {
       return void this.reportFault(`${label}: ${messageOf(error)}`, error);
     }
+  }
+
+  /** @internal Hands each hook of `onClose` to `run`, also those that come later. */
+  runCloseHooks(run: (hook: CloseHook) => void): void {
+    this.#runCloseHook = run;
+    for (const { hook } of this.#closeHooks) run(hook);
+    this.#closeHooks.clear();
+  }
+
+  /** @internal The classes that a condition has kept out of the application. */
+  get leftOut(): ReadonlySet<Class> {
+    return this.#startup.leftOut;
   }
 
   /** @internal Awaits `hook`, which must not reject, as the last step of closing. */

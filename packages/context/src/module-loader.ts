@@ -2,10 +2,11 @@ import type { ContainerModule, ServiceIdentifier } from 'inversify';
 import { quote, readArray } from '../../support/index.js';
 import type { ContainerAdapter } from './adapter/container-adapter.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
-import { type BeanDefinition, beansOf, isIdentifier } from './decorators/bean.js';
 import { Binder } from './binder.js';
+import type { Class } from './common/extension-points.js';
 import { conditionalMethodsOf, type Rule, rulesOf } from './conditions/conditional.js';
 import { compareStandings, type Default, type Standing, takeNext, Tier } from './conditions/defaults.js';
+import { type BeanDefinition, beansOf, isIdentifier } from './decorators/bean.js';
 import {
   declarationOf,
   type ImportedValue,
@@ -13,7 +14,6 @@ import {
   type StarterRequest,
 } from './decorators/configuration.js';
 import { loadStarters, type StarterParts } from './discovery/starters.js';
-import type { Class } from './common/extension-points.js';
 
 /** What the loading of modules works with. */
 export interface LoaderParts extends StarterParts {
@@ -39,6 +39,7 @@ export class ModuleLoader {
   readonly #accepted: Node[] = [];
   readonly #defaults: Default[] = [];
   readonly #starters: StarterRequest[] = [];
+  readonly #omittedBeans = new Set<ServiceIdentifier>();
   #builtIn = new Set<unknown>();
   #beansBound = 0;
 
@@ -64,6 +65,22 @@ export class ModuleLoader {
     }
     // Components last, so that one that a bean provides counts as bound.
     return [...new Set(this.#accepted.flatMap(({ type, beans }) => [...this.#binder.component(type), ...beans]))];
+  }
+
+  /** The classes that would have been bound but for a condition, as far as they are known without loading them. */
+  leftOut(): Set<Class> {
+    const accepted = new Set(this.#accepted);
+    const found = new Set<unknown>(
+      [...this.#nodes.values()].filter((node) => !accepted.has(node)).map(({ type }) => type),
+    );
+    const beanIdsOf = (type: Class): unknown[] => beansOf(type).map(({ id }) => id);
+    for (const type of found) {
+      if (typeof type !== 'function') continue;
+      const { components, imports } = declarationOf(type as Class);
+      for (const part of [...components, ...imports, ...beanIdsOf(type as Class)]) found.add(part);
+    }
+    for (const id of this.#omittedBeans) found.add(id);
+    return new Set([...found].filter((type) => typeof type === 'function') as Class[]);
   }
 
   async #visitStarters(): Promise<void> {
@@ -135,8 +152,13 @@ export class ModuleLoader {
         `${type.name}.${String(method)} has a condition, but is not a @Bean. Put the condition on the class.`,
       );
     }
-    for (const bean of beans)
-      await this.#when(node, bean, () => void node.beans.push(...this.#binder.bean(type, bean)));
+    for (const bean of beans) {
+      this.#omittedBeans.add(bean.id);
+      await this.#when(node, bean, () => {
+        this.#omittedBeans.delete(bean.id);
+        node.beans.push(...this.#binder.bean(type, bean));
+      });
+    }
   }
 
   /** Calls `include` if the conditions of a class, or of its `bean`, match: later, if they ask about bindings. */

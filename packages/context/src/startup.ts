@@ -3,12 +3,13 @@ import { describeError, messageOf, quote } from '../../support/index.js';
 import { dependenciesOf } from './adapter/dependencies.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
 import { BeanPostProcessor, type Class, Lifecycle } from './common/extension-points.js';
+import { valueSupplier } from './decorators/value.js';
 import { type LoaderParts, ModuleLoader } from './module-loader.js';
 import type { PostProcessing } from './post-processing.js';
-import { valueSupplier } from './decorators/value.js';
 
 /** Takes an application from its root module to started lifecycles, and stops those again. */
 export class Startup {
+  leftOut: ReadonlySet<Class> = new Set();
   readonly #built = new Map<TrackedBinding, unknown>();
   readonly #entered = new Set<TrackedBinding>();
   readonly #started: Lifecycle[] = [];
@@ -21,7 +22,9 @@ export class Startup {
   /** Tells whether every step was taken. Faults are reported, not thrown. If `passive`, only post-processors are built. */
   async run(roots: readonly Class[], { passive }: { passive: boolean }): Promise<boolean> {
     const { adapter, conditions, faults, logger, processing } = this.parts;
-    this.#declared = new Set(await new ModuleLoader(this.parts).load(roots));
+    const loader = new ModuleLoader(this.parts);
+    this.#declared = new Set(await loader.load(roots));
+    this.leftOut = loader.leftOut();
     conditions.log(logger);
     this.#checkValues();
     const processors = await this.#extensions(BeanPostProcessor, 'order');

@@ -12,6 +12,7 @@ export function labelOf(type: Class, method: MethodKey): string {
 /** What one decorator has recorded on the methods of classes. */
 export class MethodMetadata<Value> {
   readonly #own = new WeakMap<object, Map<MethodKey, Value[]>>();
+  readonly #prototypes = new Set<WeakRef<object>>();
 
   constructor(private readonly decorator: string) {}
 
@@ -22,9 +23,16 @@ export class MethodMetadata<Value> {
     if (typeof prototype === 'function' || method === undefined || typeof descriptor === 'number') {
       throw new SchedulingError('ERR_INVALID_DECORATOR', `@${this.decorator} belongs on a method that is not static.`);
     }
+    if (!this.#own.has(prototype)) this.#prototypes.add(new WeakRef(prototype));
     const methods = this.#own.get(prototype) ?? new Map<MethodKey, Value[]>();
     // Decorators are applied bottom up; prepending keeps the order in which they are written.
     this.#own.set(prototype, methods.set(method, [value, ...(methods.get(method) ?? [])]));
+  }
+
+  /** The classes of this process that have a decorated method of their own, the latest first. */
+  classes(): Class[] {
+    for (const reference of this.#prototypes) if (!reference.deref()) this.#prototypes.delete(reference);
+    return [...this.#prototypes].map((reference) => reference.deref()!.constructor as Class).reverse();
   }
 
   /** The decorated methods of a class, inherited ones included. An override that is decorated again replaces its base's. */

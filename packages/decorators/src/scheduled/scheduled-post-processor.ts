@@ -16,11 +16,13 @@ import {
   problemOf,
   SCHEDULING_CONFIGURERS,
 } from '../../../declarations/index.js';
+import { onExecutorThread } from '../../../execution/index.js';
 import { type MethodKey, type Methods, TaskRuntime, withInstance } from '../../../runtime/index.js';
 import type { TaskFunction } from '../../../scheduling/index.js';
 import { guard, isThenable, messageOf } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
 import { scheduledMethods } from './scheduled.js';
+import { describeUnbound } from './unbound-classes.js';
 
 /** The bindings of one class with scheduled methods, and the tasks declared for them. */
 interface Service {
@@ -101,7 +103,15 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
     this.#prepared = true;
   }
 
+  /** Names the classes that expect to be scheduled and are not, if there are any. */
+  describeUnbound(): string | undefined {
+    const bound = this.context.bindings().map(({ type }) => type);
+    return describeUnbound([...bound, ...this.#services.keys(), ...this.context.leftOut]);
+  }
+
   start(): void {
+    const unbound = !onExecutorThread() && this.describeUnbound();
+    if (unbound) this.context.logger.info(unbound);
     this.#configSync.start();
   }
 
