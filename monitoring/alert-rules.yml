@@ -16,6 +16,14 @@ groups:
         annotations:
           summary: '{{ $labels.task }} has not recovered from a failure for 30 minutes.'
 
+      - alert: ScheduledTaskStuck
+        expr: scheduling_task_stuck > 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: '{{ $labels.task }} is stuck: a body has outlasted its timeout and still holds its place.'
+
       - alert: ScheduledTaskOverdue
         expr: scheduling_task_overdue_seconds > 300
         for: 5m

@@ -30,3 +30,23 @@ test('importing the package starts nothing, and loads no config parser and no op
     ['yaml', 'dotenv', 'properties-file', 'saxes', 'cronstrue', ...optional].filter((name) => loaded.has(name)),
   ).toEqual([]);
 });
+
+test.each([
+  ['with onClose is answered', ['onClose'], [200, 'sent']],
+  ['without it fails with an error that names it', [], [500, expect.stringContaining('app.onClose()')]],
+])('a request that makes an @Async call after SIGTERM: %s', async (_name, args, expected) => {
+  const child = new Child(fixtures, ['node', '--import', 'tsx', 'draining-server.ts', ...args]);
+  const [, port] = await child.waitFor(/listening on (\d+)/);
+  const answer = fetch(`http://127.0.0.1:${port}`);
+  await child.waitFor(/request received/);
+  child.signal('SIGTERM');
+  await child.waitFor(args.length > 0 ? /draining/ : /destroyed/);
+  child.endInput();
+  const response = await answer;
+  expect([response.status, await response.text()]).toEqual(expected);
+  expect((await child.exited).code).toBe(0);
+});
+
+test("tasks fire under node:test's mock timers", async () => {
+  expect(await run(fixtures, ['node', 'mock-timers.js'])).toContain('cron: 0 1 2 3; rate: 0 1 2 3');
+});

@@ -11,7 +11,16 @@ tests:
         values: 0+60x45
       - series: scheduling_task_overdue_seconds{task="good"}
         values: 0x45
+      - series: scheduling_task_stuck{task="hung"}
+        values: 0x4 1x40
+      - series: scheduling_task_stuck{task="good"}
+        values: 0x4 1 0x39
     alert_rule_test:
+      - alertname: ScheduledTaskStuck
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { task: hung, severity: critical }
+            exp_annotations: { summary: 'hung is stuck: a body has outlasted its timeout and still holds its place.' }
       - { alertname: ScheduledTaskFailed, eval_time: 3m, exp_alerts: [] }
       - alertname: ScheduledTaskFailed
         eval_time: 6m

@@ -4,6 +4,7 @@ import type { JobsOptions } from 'bullmq';
 import type { ApplicationContext } from '../../context/index.js';
 import {
   Activity,
+  closeAdvice,
   type CloseOptions,
   Dispatcher,
   type Environment,
@@ -134,7 +135,11 @@ export class BullMqTaskExecutor extends TaskExecutor {
 
   #connect(): { link: QueueLink; callers: WaitingCallers } {
     if (this.#connected) return this.#connected;
-    if (this.#disposed) throw new TaskRejectedError('closed', `${printable(this.#environment.name)} is closed.`);
+    if (this.#disposed)
+      throw new TaskRejectedError(
+        'closed',
+        `${printable(this.#environment.name)} is closed.${closeAdvice(this.#environment)}`,
+      );
     const link = new QueueLink(this.#peers, this.#settings, this.#environment);
     return (this.#connected = { link, callers: new WaitingCallers(link) });
   }

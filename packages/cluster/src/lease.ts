@@ -58,6 +58,10 @@ export class Lease implements RunSource<Run> {
     this.#stop();
   }
 
+  gaveUp(run: Run): void {
+    this.caller?.gaveUp?.(run);
+  }
+
   ended(run: Run): void {
     this.#stop();
     this.caller?.ended(run);

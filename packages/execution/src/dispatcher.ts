@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { describeError, isThenable, printable, quote, SchedulingError } from '../../support/index.js';
 import { parseDuration } from '../../time/index.js';
 import type { Activity, Work } from './activity.js';
+import { consumeResult } from './consume.js';
 import { closing, drain, type Drainable } from './drain.js';
 import { type Environment, environmentOf, type OwnEnvironment } from './environment.js';
 import { Submission } from './submission.js';
@@ -35,6 +36,9 @@ export class Dispatcher implements Drainable {
   environment: Environment;
   /** Its calls run on services of another container, on a thread or a node. */
   remote = false;
+  /** Is told of a failure of what was given to `execute`. */
+  report = (error: unknown, name: string): void =>
+    this.environment.logger.error(`Task ${quote(name)} failed: ${describeError(error)}`);
   readonly #own: OwnEnvironment & { namePrefix?: string };
   readonly #admission: Admission;
   readonly #abort = new AbortController();
@@ -60,7 +64,9 @@ export class Dispatcher implements Drainable {
 
   execute(fn: Runnable, options?: SubmitOptions): void {
     if (typeof fn !== 'function') throw notAFunction(fn);
-    this.#accept(new Submission(this, fn, options), options);
+    const submission = new Submission(this, fn, options);
+    submission.fn = (signal) => consumeResult(fn(signal), this.#abort);
+    this.#accept(submission, options);
   }
 
   submit<Result>(fn: Runnable<Result>, options?: SubmitOptions): Promise<Result> {
@@ -165,7 +171,8 @@ export class Dispatcher implements Drainable {
     this.#counts.queued++;
     if (this.#own.namePrefix) submission.label ??= this.#own.namePrefix + ++this.#numbered;
     try {
-      if (this.#closing && !this.#isNested(submission)) throw this.rejection('closed', submission, 'it is closed.');
+      if (this.#closing && !this.#isNested(submission))
+        throw this.rejection('closed', submission, `it is closed.${closeAdvice(this.environment)}`);
       if (decorators.length > 0) {
         const name = (submission.label ??= submission.name);
         const task = { name, kind: 'submitted', carrier: submission.call?.carrier } as const;
@@ -239,7 +246,7 @@ export class Dispatcher implements Drainable {
   #fail(submission: Submission, error: unknown): Submission | undefined {
     const next = this.#end(submission);
     if (submission.reject) submission.reject(error);
-    else this.environment.logger.error(`Task ${quote(submission.name)} failed: ${describeError(error)}`);
+    else this.report(error, submission.name);
     return next;
   }
 
@@ -256,6 +263,13 @@ export class Dispatcher implements Drainable {
     this.#begin(next);
     return next;
   }
+}
+
+/** What to add when a closed executor refuses work. Only an application has a config, and `onClose`. */
+export function closeAdvice(environment: Environment): string {
+  return environment.config
+    ? ' If a request was still being handled, have the shutdown wait for it with app.onClose().'
+    : '';
 }
 
 function notAFunction(fn: unknown): SchedulingError {

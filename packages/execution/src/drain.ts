@@ -20,10 +20,14 @@ const TURNS_TO_AWAIT = 16;
  * first, it names and abandons what is left of the owner's work.
  */
 export async function drain(owner: Drainable, gracePeriod: number, peers: readonly Drainable[] = []): Promise<void> {
-  const { clock, logger, name } = owner.environment;
+  const { clock, logger, name, dropsQueued } = owner.environment;
   const busy = (): Drainable | undefined => [owner, ...peers].find(({ work }) => !work.idle);
   // A task that closes its own scheduler has to be recognised before even a grace period of zero ends.
   for (let turn = 0; turn < TURNS_TO_AWAIT; turn++) await undefined;
+  const dropped = dropsQueued ? owner.work.dropQueued() : [];
+  if (dropped.length > 0) {
+    logger.warn(`${printable(name)} dropped its queue, as await-termination is false: ${listNames(dropped)}.`);
+  }
   if (gracePeriod > 0 && busy()) {
     await new Promise<void>((resolve) => {
       const timer = clock.setTimer(resolve, gracePeriod);

@@ -1,7 +1,9 @@
 import type { Config } from '../../config/index.js';
 import {
   defaultLogger,
+  internal,
   type Logger,
+  readBoolean,
   readCallback,
   readObjectWith,
   type ReadOptions,
@@ -23,6 +25,8 @@ export interface EnvironmentOptions {
   gracePeriod?: Duration;
   /** Wraps every run, inside the decorators bound in the container. Default: none. */
   taskDecorator?: TaskDecorator | TaskDecorator['decorate'];
+  /** A shutdown drops the work that waits to start. @internal */
+  dropsQueued?: boolean;
 }
 
 /** What a scheduler or an executor works with. */
@@ -31,6 +35,8 @@ export interface Environment {
   readonly clock: Clock;
   readonly logger: Logger;
   readonly gracePeriod: number;
+  /** @internal */
+  readonly dropsQueued?: boolean;
   readonly decorators: readonly TaskDecorator[];
   /** Offered by an application to the pools it adopts. @internal */
   readonly config?: Config;
@@ -42,6 +48,7 @@ export const environmentReaders = {
   clock: readObjectWith<Clock>('setTimer'),
   logger: readObjectWith<Logger>('error'),
   gracePeriod: readDuration,
+  dropsQueued: internal(readBoolean),
   taskDecorator: readCallback<TaskDecorator>('decorate'),
 };
 
@@ -55,6 +62,7 @@ export function environmentOf(own: OwnEnvironment, inherited: Partial<Environmen
     clock: own.clock ?? inherited.clock ?? systemClock,
     logger: own.logger ? safeLogger(own.logger) : (inherited.logger ?? defaultLogger),
     gracePeriod: own.gracePeriod ?? inherited.gracePeriod ?? 30_000,
+    dropsQueued: own.dropsQueued ?? inherited.dropsQueued,
     config: inherited.config,
     decorators: [...(inherited.decorators ?? []), ...(own.taskDecorator ? [own.taskDecorator] : [])],
   };

@@ -11,6 +11,8 @@ export class Submission extends AsyncResource implements Work {
   readonly call: MethodCall | undefined;
   /** What it submits is still accepted while the executor closes. */
   readonly nests: boolean;
+  /** `given`, with what wraps it. */
+  fn: Runnable;
   state: 'waiting' | 'running' | 'ended' = 'waiting';
   label: string | undefined;
   /** Absent for `execute`. */
@@ -24,10 +26,11 @@ export class Submission extends AsyncResource implements Work {
 
   constructor(
     readonly owner: Dispatcher,
-    public fn: Runnable,
+    private readonly given: Runnable,
     options: SubmitOptions | undefined,
   ) {
     super('TaskExecutor', RESOURCE_OPTIONS);
+    this.fn = given;
     this.label = options?.name;
     this.call = options?.call;
     this.nests = options?.nests ?? this.call !== undefined;
@@ -35,7 +38,7 @@ export class Submission extends AsyncResource implements Work {
   }
 
   get name(): string {
-    return String(this.label ?? (this.fn.name || 'anonymous'));
+    return String(this.label ?? (this.given.name || 'anonymous'));
   }
 
   get started(): boolean {

@@ -53,6 +53,15 @@ export class WorkSet {
     for (const activity of left) activity.end();
   }
 
+  /** Abandons the work that has not started, unless work that has awaits it. Gives what it abandoned. */
+  dropQueued(): Work[] {
+    const needed = (activity: Activity): boolean => [...activity.awaiters()].some(({ work }) => work?.started);
+    const dropped = this.#awaited.toArray().flatMap((activity) => (needed(activity) ? [] : activity.work!));
+    // The last first, or it would get the place of one before it.
+    for (const work of dropped.toReversed()) work.abandon();
+    return dropped;
+  }
+
   /** The work that is still waited for, oldest first. */
   list(): Work[] {
     return this.#awaited.toArray().map(({ work }) => work!);

@@ -1,6 +1,6 @@
 import { type ApplicationContext, type Class, classOf, type ManagedBinding } from '../../context/index.js';
 import { asyncBodyOf, asyncMethodsOf, AsyncPostProcessor, labelOf } from '../../decorators/index.js';
-import { decorate, type TaskDecorator, type TaskExecutor } from '../../execution/index.js';
+import { consumeCall, decorate, type TaskDecorator, type TaskExecutor } from '../../execution/index.js';
 import { type MethodKey, type Methods, TASK_DECORATORS, TaskRuntime } from '../../runtime/index.js';
 import { describeError, printable, quote, SchedulingError } from '../../support/index.js';
 import type { RemoteCall } from './remote-call.js';
@@ -34,7 +34,7 @@ export class RemoteMethods {
     const body = asyncBodyOf(current) ?? unwrapped;
     const decorators = await (this.#decorators ??= this.#runtime.beans(TASK_DECORATORS).all());
     const task = { name, kind: 'remote', carrier: { ...call.carrier } } as const;
-    return (args) => decorate(decorators, () => body.apply(instance, [...args]), task)();
+    return (args) => decorate(decorators, () => consumeCall(body.apply(instance, [...args]), args), task)();
   }
 
   /** Reports, in this container, the failure of a call that nobody awaits. */

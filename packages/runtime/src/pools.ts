@@ -7,10 +7,11 @@ import {
   drain,
   type Drainable,
   type ExecutorStats,
+  SyncTaskExecutor,
   type TaskDecorator,
   TaskExecutor,
 } from '../../execution/index.js';
-import { ManagedTaskScheduler, SimpleAsyncTaskScheduler } from '../../schedulers/index.js';
+import { ManagedTaskScheduler, PooledTaskScheduler, SimpleAsyncTaskScheduler } from '../../schedulers/index.js';
 import { type TaskRegistry, TaskScheduler } from '../../scheduling/index.js';
 import type { Settings } from '../../settings/index.js';
 import { describeError } from '../../support/index.js';
@@ -28,6 +29,8 @@ interface Consumer {
 export class Pools {
   readonly #names = new Map<Pool, string>();
   readonly #links = new WeakMap<ManagedBinding, StoreLink>();
+  /** Runs the hooks of `onClose`, which a shutdown then waits for like any other work. */
+  readonly #closeHooks = dispatcherOf(new SyncTaskExecutor())!;
   #decorators: readonly TaskDecorator[] = [];
   /** A check opens the pools too, but must take no work from other nodes. */
   #phase: 'starting' | 'open' | 'consuming' | 'stopped' = 'starting';
@@ -38,8 +41,15 @@ export class Pools {
     private readonly settings: Settings,
     private readonly tasks: TaskRegistry,
   ) {
-    context.wrapClose = (close) => closing(close, () => this.#drainable().map(({ work }) => work));
+    context.wrapClose = (close) =>
+      closing(close, () =>
+        [...this.#drainable(), ...this.#schedulers().flatMap(({ pool }) => pool ?? [])].map(({ work }) => work),
+      );
     context.onClosed(() => this.#stop(outlivesServices));
+    const { clock, logger } = context;
+    const gracePeriod = Math.max(settings.shutdown.scheduling.gracePeriod, settings.shutdown.execution.gracePeriod);
+    this.#closeHooks.adopt({ name: 'onClose', clock, logger, gracePeriod, decorators: [] });
+    this.#closeHooks.report = (error) => logger.error(`A hook of onClose failed: ${describeError(error)}`);
   }
 
   get running(): boolean {
@@ -115,6 +125,7 @@ export class Pools {
     for (const scheduler of this.#schedulers()) scheduler.stop();
     // Those on a scheduler that is the user's own, or another application's.
     for (const task of this.tasks.list()) if (task.state !== 'completed') task.cancel();
+    this.context.runCloseHooks((hook) => this.#closeHooks.execute(hook));
     await this.#stop((pool) => !isExecutor(pool));
   }
 
@@ -126,11 +137,11 @@ export class Pools {
 
   #equip(pool: Pool, name: string): void {
     const { clock, logger, config } = this.context;
-    const { scheduling, execution } = this.settings.gracePeriods;
+    const { scheduling, execution } = this.settings.shutdown;
     const shared = { name, clock, logger, config, decorators: this.#decorators };
-    dispatcherOf(pool)?.adopt({ ...shared, gracePeriod: execution });
+    dispatcherOf(pool)?.adopt({ ...shared, ...execution });
     if (!(pool instanceof ManagedTaskScheduler)) return;
-    pool.adopt({ ...shared, gracePeriod: scheduling }, this.tasks, this.findStore);
+    pool.adopt({ ...shared, ...scheduling }, this.tasks, this.findStore);
     if (this.running) pool.open();
     else if (this.stopped) pool.stop();
   }
@@ -140,14 +151,15 @@ export class Pools {
   }
 
   #drainable(): Drainable[] {
-    return [...this.#names.keys()].flatMap((pool): Drainable | Drainable[] =>
-      pool instanceof SimpleAsyncTaskScheduler ? [pool, pool.pool] : (builtIn(pool) ?? []),
+    const pools = [...this.#names.keys()].flatMap((pool): Drainable | Drainable[] =>
+      pool instanceof ManagedTaskScheduler ? [pool, pool.submitted] : (dispatcherOf(pool) ?? []),
     );
+    return [...pools, this.#closeHooks];
   }
 
   /** Lets all work finish for what is left of the grace period, and closes the pools that are `due`. */
   async #stop(due: (pool: Pool) => boolean): Promise<void> {
-    const { scheduling, execution } = this.settings.gracePeriods;
+    const { scheduling, execution } = this.settings.shutdown;
     const left = (gracePeriod: number): number =>
       this.stopped ? Math.max(0, Math.round(gracePeriod - (this.context.clock.monotonic() - this.#stoppedAt))) : 0;
     const all = this.#drainable();
@@ -155,7 +167,7 @@ export class Pools {
     const close = async (pool: Pool): Promise<void> => {
       try {
         if (builtIn(pool)) await drained.then(() => pool.close({ gracePeriod: 0 }));
-        else await pool.close({ gracePeriod: left(isExecutor(pool) ? execution : scheduling) });
+        else await pool.close({ gracePeriod: left((isExecutor(pool) ? execution : scheduling).gracePeriod) });
       } catch (error) {
         this.context.logger.error(`Closing ${this.#names.get(pool)} failed: ${describeError(error)}`);
       }
@@ -168,9 +180,9 @@ function builtIn(pool: Pool): ManagedTaskScheduler | Dispatcher | undefined {
   return pool instanceof ManagedTaskScheduler ? pool : dispatcherOf(pool);
 }
 
-// By its method, as a scheduler or what merely implements the class can be an executor too.
+// By its method, as a scheduler or what merely implements the class can be an executor too. No call goes to a pooled scheduler.
 function isExecutor(pool: Pool): boolean {
-  return 'submit' in pool;
+  return 'submit' in pool && !(pool instanceof PooledTaskScheduler);
 }
 
 function isConsumer(pool: Pool): pool is Pool & Consumer {

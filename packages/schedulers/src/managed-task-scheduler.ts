@@ -2,18 +2,25 @@ import { ClusterPacer, StoreLink, type TaskStore } from '../../cluster/index.js'
 import {
   type CloseOptions,
   closing,
+  consumeResult,
   type Dispatcher,
+  dispatcherOf,
   drain,
   type Environment,
   environmentOf,
   type EnvironmentOptions,
   environmentReaders,
   onExecutorThread,
+  type Runnable,
+  SimpleAsyncTaskExecutor,
+  type SubmitOptions,
+  type TaskExecutor,
   TaskRejectedError,
   type WorkSet,
 } from '../../execution/index.js';
 import {
   attributesOf,
+  contextOf,
   DisabledSchedule,
   type ErrorHandler,
   LocalPacer,
@@ -68,7 +75,7 @@ export const schedulerReaders = {
 
 const NO_OPTIONS: TaskOptions = {};
 
-/** What the built-in schedulers share: the timer engine, the tasks and closing. They differ in where runs wait. */
+/** What the built-in schedulers share: the timer engine, the tasks, submitted work and closing. They differ in where runs wait. */
 export abstract class ManagedTaskScheduler extends TaskScheduler {
   /** @internal */
   environment: Environment;
@@ -78,14 +85,21 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
   readonly storeLink: StoreLink | undefined;
   /** Where runs wait their turn, if anywhere. @internal */
   pool: Dispatcher | undefined;
+  /** Holds the work of `execute` and `submit`. @internal */
+  readonly submitted: Dispatcher;
+  /** Where that work is handed on to, if anywhere. @internal */
+  target: TaskExecutor | undefined;
   readonly #own: ReadOptions<typeof schedulerReaders>;
   readonly #closedHooks: (() => void)[] = [];
   #findStore: (() => StoreLink | undefined) | undefined;
   #closing: Promise<void> | undefined;
 
   /** @internal */
-  constructor(own: ReadOptions<typeof schedulerReaders>) {
+  constructor(own: ReadOptions<typeof schedulerReaders> & { concurrencyLimit?: number }) {
     super();
+    this.submitted = dispatcherOf(new SimpleAsyncTaskExecutor({ concurrencyLimit: own.concurrencyLimit }))!;
+    this.submitted.report = (error, name) =>
+      this.host.report(error, contextOf({ task: { name, cancel() {} }, slot: this.host.clock.now() }));
     this.#own = own;
     this.environment = environmentOf(own, { name: new.target.name });
     this.host.errorHandler = own.errorHandler;
@@ -133,16 +147,35 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     return task;
   }
 
+  /** Runs `fn` now, within the scheduler's limit. A failure goes to the error handler. */
+  execute(fn: Runnable, options?: SubmitOptions): void {
+    // Consumed here too, so that it happens within the target's limit.
+    const consuming: Runnable = (signal) => consumeResult(fn(signal), { signal });
+    const name = options?.name ?? (fn?.name || 'anonymous');
+    this.submitted.execute(...this.route(typeof fn === 'function' ? consuming : fn, { ...options, name }));
+  }
+
+  /** Runs `fn` now, within the scheduler's limit, and gives its result. */
+  submit<Result>(fn: Runnable<Result>, options?: SubmitOptions): Promise<Result> {
+    return this.submitted.submit(...this.route(fn, options));
+  }
+
   close(options?: CloseOptions): Promise<void> {
     const close = async (): Promise<void> => {
       const gracePeriod = parseDuration(options?.gracePeriod ?? this.environment.gracePeriod);
       this.stop();
-      await (this.#closing ??= this.drainOwnWork(gracePeriod).then(() => {
-        this.host.overruns.stop();
-        for (const hook of this.#closedHooks.splice(0)) hook();
-      }));
+      await (this.#closing ??= Promise.all([drain(this, gracePeriod), this.submitted.close({ gracePeriod })]).then(
+        async () => {
+          await this.pool?.dispose();
+          this.host.overruns.stop();
+          for (const hook of this.#closedHooks.splice(0)) hook();
+        },
+      ));
     };
-    return closing(close, () => this.workSets);
+    // The caller may be work that was handed to the target.
+    return closing(close, () =>
+      [this, this.submitted, dispatcherOf(this.target)].flatMap((owner) => owner?.work ?? []),
+    );
   }
 
   /** Moves into an application, with any tasks it has. They wait for `open`. @internal */
@@ -192,19 +225,26 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     this.#closedHooks.push(hook);
   }
 
-  /** Where work that awaits `close()` may be. @internal */
-  protected get workSets(): WorkSet[] {
-    return [this.work];
+  /** Passes its environment on. Scheduler and target share the application's decorators, so all are applied in one place. @internal */
+  protected equipPool(): void {
+    this.submitted.adopt(this.environment);
+    // Runs are decorated and drained as the scheduler's own, so a pool of its own does neither.
+    if (this.pool !== this.submitted) this.pool?.adopt({ ...this.environment, decorators: [] });
+    const ofTarget = dispatcherOf(this.target)?.environment.decorators ?? [];
+    this.host.decorators = [...new Set([...this.environment.decorators, ...ofTarget])];
   }
 
-  /** Lets its work finish, and frees its pool. @internal */
-  protected async drainOwnWork(gracePeriod: number): Promise<void> {
-    await drain(this, gracePeriod);
-    await this.pool?.dispose();
+  /** What to give `submitted` so that `fn` reaches the target, if there is one, and is decorated once. @internal */
+  protected route<Result>(fn: Runnable<Result>, options: SubmitOptions | undefined): [Runnable<Result>, SubmitOptions] {
+    const { target } = this;
+    const decorators = options?.decorators ?? this.host.decorators;
+    if (!target || typeof fn !== 'function') return [fn, { ...options, decorators }];
+    const named = { ...options, name: options?.name ?? (fn.name || 'anonymous') };
+    const [here, there] = dispatcherOf(target) ? [[], decorators] : [decorators, []];
+    const handOver: Runnable<Result> = (signal) =>
+      target.submit(() => (signal.throwIfAborted(), fn(signal)), { ...named, decorators: there });
+    return [handOver, { ...named, decorators: here }];
   }
-
-  /** Passes its environment on to its pool. @internal */
-  protected abstract equipPool(): void;
 
   #equip(registry: TaskRegistry): void {
     this.host.equip({ ...this.environment, daemon: this.#own.daemon ?? false }, registry);

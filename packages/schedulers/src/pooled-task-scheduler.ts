@@ -4,7 +4,7 @@ import { ManagedTaskScheduler, type SchedulerOptions, schedulerReaders } from '.
 
 /** Options of a {@link PooledTaskScheduler}. */
 export interface PooledTaskSchedulerOptions extends SchedulerOptions {
-  /** The most runs at once, over all its tasks. Default: no limit, so that a hung task holds up no other. */
+  /** The most at once, runs and submitted work together. Default: no limit, so that a hung task holds up no other. */
   poolSize?: number;
 }
 
@@ -16,14 +16,10 @@ export class PooledTaskScheduler extends ManagedTaskScheduler {
     const own = readOptions(new.target.name, options, readers);
     super(own);
     const { poolSize = Infinity } = own;
-    if (poolSize === Infinity) return;
-    this.host.executor = new PooledTaskExecutor({ coreSize: poolSize, queueCapacity: Infinity });
-    this.pool = dispatcherOf(this.host.executor);
+    if (poolSize < Infinity) {
+      this.target = this.host.executor = new PooledTaskExecutor({ coreSize: poolSize, queueCapacity: Infinity });
+      this.pool = dispatcherOf(this.target);
+    }
     this.equipPool();
-  }
-
-  /** The runs are decorated and drained as the scheduler's own, so the pool does neither. @internal */
-  protected equipPool(): void {
-    this.pool?.adopt({ ...this.environment, decorators: [] });
   }
 }

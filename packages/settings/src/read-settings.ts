@@ -17,6 +17,9 @@ export interface LiveSettings {
   readonly zone: string | undefined;
 }
 
+/** How a scheduler or an executor closes. */
+type Shutdown = Readonly<{ gracePeriod: number; dropsQueued: boolean }>;
+
 /** The library's own settings, validated. */
 export interface Settings extends LiveSettings {
   /** Every setting with a fixed key that is set. */
@@ -31,7 +34,7 @@ export interface Settings extends LiveSettings {
   readonly executors: ReadonlyMap<string, PooledTaskExecutorOptions>;
   readonly chosen: Readonly<Record<'scheduler' | 'executor' | 'exceptionHandler', BeanChoice | undefined>>;
   /** For schedulers and executors that set none themselves. */
-  readonly gracePeriods: { readonly scheduling: number; readonly execution: number };
+  readonly shutdown: Readonly<Record<'scheduling' | 'execution', Shutdown>>;
   readonly report: Pick<SettingsReader, 'faults' | 'warnings' | 'found'>;
 }
 
@@ -53,11 +56,11 @@ export function readSettings(config: Config): Settings {
 
   const schedulers = reader.named(SCHEDULERS).map(({ name, values: own }) => {
     const options = { ...naming(own), poolSize: own['pool-size'], daemon: own.daemon };
-    return [name, { ...options, gracePeriod: gracePeriodOf(own, scheduling) }] as const;
+    return [name, { ...options, ...shutdownOf(own, scheduling) }] as const;
   });
   const executors = reader.named(EXECUTORS).map(({ name, key, values: own }) => {
     const sizes = sizesOf(reader, key, { ...rangeOf(reader, key, own), ...own });
-    return [name, { ...naming(own), ...sizes, gracePeriod: gracePeriodOf(own, execution) }] as const;
+    return [name, { ...naming(own), ...sizes, ...shutdownOf(own, execution) }] as const;
   });
   const executor = { ...naming(execution), ...sizesOf(reader, 'task.execution.pool', defaultPoolOf(values)) };
   reader.checkRest();
@@ -78,7 +81,7 @@ export function readSettings(config: Config): Settings {
       executor: choice('task.execution.executor'),
       exceptionHandler: choice('task.execution.exception-handler'),
     },
-    gracePeriods: { scheduling: gracePeriodOf(scheduling), execution: gracePeriodOf(execution) },
+    shutdown: { scheduling: shutdownOf(scheduling), execution: shutdownOf(execution) },
     report: reader,
   };
 }
@@ -96,10 +99,12 @@ function naming({ 'thread-name-prefix': namePrefix }: Values<typeof COMMON>): { 
   return { namePrefix, name: namePrefix?.replace(/[-_.:]$/, '') || undefined };
 }
 
-function gracePeriodOf(own: Values<typeof COMMON>, inherited: Values<typeof COMMON> = {}): number {
+function shutdownOf(own: Values<typeof COMMON>, inherited: Values<typeof COMMON> = {}): Shutdown {
   const values = { ...inherited, ...own };
-  if (values['shutdown.await-termination'] === false) return 0;
-  return values['shutdown.await-termination-period'] ?? GRACE_PERIOD;
+  return {
+    gracePeriod: values['shutdown.await-termination-period'] ?? GRACE_PERIOD,
+    dropsQueued: values['shutdown.await-termination'] === false,
+  };
 }
 
 function defaultPoolOf(values: Values<typeof SETTINGS>): Values<typeof POOL> {

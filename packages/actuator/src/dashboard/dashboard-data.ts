@@ -3,8 +3,8 @@
 type TaskState = 'scheduled' | 'running' | 'paused' | 'disabled' | 'completed' | 'cancelled';
 type RunOutcome = 'success' | 'failure' | 'timeout' | 'aborted' | 'skipped' | 'lost';
 
-/** What the list can be narrowed to. A task is `failing` besides being in its state. */
-export type Filter = 'all' | 'failing' | TaskState;
+/** What the list can be narrowed to. A task is `failing` or `stuck` besides being in its state. */
+export type Filter = 'all' | 'failing' | 'stuck' | TaskState;
 
 /** An ended run. Instants, here and below, are milliseconds on the application's clock. */
 export interface RunMark {
@@ -18,6 +18,7 @@ export interface TaskRow {
   readonly name: string;
   readonly state: TaskState;
   readonly failing: boolean;
+  readonly stuck: boolean;
   readonly words: string;
   /** The start of the last run's error, if it is failing. */
   readonly problem: string;

@@ -2,13 +2,23 @@ import type { ScheduledTask } from '../../../scheduling/index.js';
 import { quote } from '../../../support/index.js';
 import { HttpError, type Subject } from '../http/route.js';
 import type { Overview } from './dashboard-data.js';
-import { taskRow, wentWrong } from './task-rows.js';
+import { isFailing, taskRow } from './task-rows.js';
 
 const PAGE_SIZE = 50;
 
 /** The page of tasks that `search`, `filter` and `page` ask for: failing ones first, then by name. */
 export async function overview({ context, runtime }: Subject, query: URLSearchParams): Promise<Overview> {
-  const counts = { all: 0, failing: 0, running: 0, scheduled: 0, paused: 0, disabled: 0, completed: 0, cancelled: 0 };
+  const counts = {
+    all: 0,
+    failing: 0,
+    stuck: 0,
+    running: 0,
+    scheduled: 0,
+    paused: 0,
+    disabled: 0,
+    completed: 0,
+    cancelled: 0,
+  };
   const filter = query.get('filter') ?? 'all';
   if (!Object.hasOwn(counts, filter)) throw badQuery('filter', `one of ${Object.keys(counts).join(', ')}`, filter);
   const asked = query.get('page') ?? '0';
@@ -17,12 +27,13 @@ export async function overview({ context, runtime }: Subject, query: URLSearchPa
 
   const found: { task: ScheduledTask; key: string; failing: boolean }[] = [];
   for (const task of runtime.tasks.list()) {
-    const { state } = task;
-    const failing = wentWrong(task.lastRun);
+    const { state, stuck } = task;
+    const failing = isFailing(task);
     counts.all++;
     counts[state]++;
     if (failing) counts.failing++;
-    if (filter !== 'all' && filter !== state && !(filter === 'failing' && failing)) continue;
+    if (stuck) counts.stuck++;
+    if (!{ all: true, failing, stuck, [state]: true }[filter]) continue;
     const key = task.name.toLowerCase();
     if (terms.every((term) => key.includes(term))) found.push({ task, key, failing });
   }

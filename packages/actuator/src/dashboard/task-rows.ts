@@ -1,4 +1,4 @@
-import type { RunRecord, ScheduledTask } from '../../../scheduling/index.js';
+import type { ScheduledTask } from '../../../scheduling/index.js';
 import { messageOf } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
 import { scheduleInWords } from '../endpoints/views.js';
@@ -7,9 +7,9 @@ import type { TaskDetail, TaskRow } from './dashboard-data.js';
 const MOST_MARKS = 30;
 const MOST_PROBLEM_LENGTH = 300;
 
-/** Whether a run is one that somebody should look at. */
-export function wentWrong(run: RunRecord | null): boolean {
-  return run !== null && run.outcome !== 'success' && run.outcome !== 'skipped';
+/** Whether a task is one that somebody should look at. */
+export function isFailing({ stuck, lastRun }: ScheduledTask): boolean {
+  return stuck === true || (lastRun !== null && lastRun.outcome !== 'success' && lastRun.outcome !== 'skipped');
 }
 
 /** A task's line in the table. It asks no store, so that the page works while one is down. */
@@ -19,11 +19,12 @@ export async function taskRow(task: ScheduledTask): Promise<TaskRow> {
   const elsewhere = lastRun && !history.some((run) => +run.scheduledAt === +lastRun.scheduledAt);
   const runs = (elsewhere ? [lastRun, ...history] : history).slice(0, MOST_MARKS);
   const coming = task.nextRuns(MOST_MARKS + 1).map(Number);
-  const failing = wentWrong(lastRun);
+  const failing = isFailing(task);
   return {
     name,
     state,
     failing,
+    stuck: task.stuck ?? false,
     problem: failing && lastRun?.error !== undefined ? messageOf(lastRun.error).slice(0, MOST_PROBLEM_LENGTH) : '',
     past: runs.map(({ startedAt, duration, outcome }) => ({ at: +startedAt, duration, outcome })),
     truncated: counts.success + counts.failure + counts.timeout + counts.aborted > runs.length,

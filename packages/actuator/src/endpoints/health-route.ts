@@ -3,9 +3,9 @@ import { overdueBy } from '../../../scheduling/index.js';
 import { messageOf } from '../../../support/index.js';
 import type { Clock } from '../../../time/index.js';
 import type { ActuatorValues } from '../actuator-options.js';
+import { type Health, HealthIndicator } from '../health-indicator.js';
 import type { Route, Subject } from '../http/route.js';
 import { within } from '../within.js';
-import { type Health, HealthIndicator } from '../health-indicator.js';
 
 type Check = readonly [name: string, check: HealthIndicator['health']];
 
@@ -33,17 +33,21 @@ async function checkAll(
   { context, runtime }: Subject,
   { health = {}, overdueAfter = 60_000 }: ActuatorValues,
 ): Promise<Record<string, Health>> {
-  const noneOf = (what: string, names: string[]): Health =>
-    names.length === 0
-      ? { status: 'UP' }
-      : { status: 'DOWN', details: { [what]: names.slice(0, MOST_NAMES), count: names.length } };
-  const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
   const indicators = await within(context.clock, TIMEOUT, () =>
     new Beans(context, { base: HealthIndicator, method: 'health' }).all(),
   ).catch((error: unknown): HealthIndicator[] => [{ name: 'indicators', health: () => Promise.reject(error) }]);
   const checks: Check[] = [
-    ['tasks', () => noneOf('overdue', namesOf(runtime.tasks.list().filter((task) => overdueBy(task) > overdueAfter)))],
-    ['executors', () => noneOf('stalled', namesOf(runtime.pools.executors().filter(({ stats }) => stats.stalled)))],
+    [
+      'tasks',
+      () => {
+        const all = runtime.tasks.list();
+        return noneOf({
+          stuck: all.filter(({ stuck }) => stuck),
+          overdue: all.filter((task) => overdueBy(task) > overdueAfter),
+        });
+      },
+    ],
+    ['executors', () => noneOf({ stalled: runtime.pools.executors().filter(({ stats }) => stats.stalled) })],
     ...runtime.pools
       .stores()
       .map((link): Check => ['taskStore', () => link.call((store) => store.read('health')).then(() => true)]),
@@ -54,6 +58,17 @@ async function checkAll(
   const components = new Map<string, Health>();
   checks.forEach(([name], index) => components.set(components.has(name) ? `${name}#${index}` : name, results[index]!));
   return Object.fromEntries(components);
+}
+
+/** Down if any of the lists has an entry, with the names under each fault and how many there are in all. */
+function noneOf(faults: Record<string, readonly { name: string }[]>): Health {
+  const found = Object.entries(faults).filter(([, items]) => items.length > 0);
+  if (found.length === 0) return { status: 'UP' };
+  const names = found.map(([fault, items]) => [fault, items.slice(0, MOST_NAMES).map(({ name }) => name)] as const);
+  return {
+    status: 'DOWN',
+    details: { ...Object.fromEntries(names), count: new Set(Object.values(faults).flat()).size },
+  };
 }
 
 async function bounded(check: Check[1], clock: Clock): Promise<Health> {

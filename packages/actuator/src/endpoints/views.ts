@@ -61,7 +61,7 @@ export type TaskList = 'cron' | 'fixedDelay' | 'fixedRate' | 'custom';
 
 /** A task in the shape of Spring Boot's `scheduledtasks`, with our fields beside Spring's. */
 export function taskView(task: ScheduledTask): { list: TaskList; entry: Record<string, unknown> } {
-  const { name, state, schedule, nextRun, lastRun, counts, activeRuns } = task;
+  const { name, state, schedule, nextRun, lastRun, counts, activeRuns, stuck = false } = task;
   const error = lastRun && 'error' in lastRun ? errorView(lastRun.error) : undefined;
   const lastExecution = lastRun && {
     time: lastRun.startedAt,
@@ -75,7 +75,10 @@ export function taskView(task: ScheduledTask): { list: TaskList; entry: Record<s
     nextExecution: nextRun ? { time: nextRun } : undefined,
     lastExecution: lastExecution ?? undefined,
   };
-  return { list, entry: { runnable: { target: name }, ...fields, ...executions, name, state, counts, activeRuns } };
+  return {
+    list,
+    entry: { runnable: { target: name }, ...fields, ...executions, name, state, counts, activeRuns, stuck },
+  };
 }
 
 function scheduleFields(schedule: ScheduleDescription): [TaskList, object] {

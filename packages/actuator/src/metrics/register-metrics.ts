@@ -1,6 +1,6 @@
 import type * as Client from 'prom-client';
-import type { TaskRuntime } from '../../../runtime/index.js';
 import type { ExecutorStats } from '../../../execution/index.js';
+import type { TaskRuntime } from '../../../runtime/index.js';
 import { overdueBy, type ScheduledTask } from '../../../scheduling/index.js';
 import { type Counted, OUTCOMES, SKIP_REASONS, type TaskTallies } from './task-tallies.js';
 
@@ -55,10 +55,11 @@ export function registerMetrics(
     const states = tasks.list().map(({ state }) => state);
     return STATES.map((state) => [{ state }, states.filter((other) => other === state).length]);
   });
-  countedBy('task_runs_total', 'Runs that have ended, by outcome.', 'outcome', OUTCOMES);
+  countedBy('task_runs_total', 'Runs that have ended or timed out, by outcome.', 'outcome', OUTCOMES);
   countedBy('task_skips_total', 'Slots that were skipped, by reason.', 'reason', SKIP_REASONS);
   counted('task_retries_total', 'Failed attempts that were to be retried.', 'retry');
   counted('task_overruns_total', 'Runs that lasted far past their period.', 'overrun');
+  counted('task_abandoned_total', 'Stuck bodies that lost their place through abandonAfter.', 'abandoned');
   counted('task_lease_losses_total', 'Runs whose cluster lease this node could not keep.', 'lease-lost');
   sampled('task_last_success_timestamp_seconds', 'When the latest successful run ended.', ['task'], () =>
     tallies.all().map(({ label, lastSuccess }) => [{ task: label }, seconds(lastSuccess)]),
@@ -69,6 +70,11 @@ export function registerMetrics(
     FAILED.has(lastRun?.outcome),
   );
   ofTasks('task_active_runs', 'Runs that are under way or wait for a pool.', (task) => task.activeRuns);
+  // Tasks without a label of their own must raise the alert too.
+  sampled('task_stuck', 'Tasks with a body that has outlasted its timeout and still holds its place.', ['task'], () => {
+    const stuck = new Set(tasks.list().filter((task) => task.stuck));
+    return tallies.all().map(({ label, task }) => [{ task: label }, task ? stuck.delete(task) : stuck.size]);
+  });
   ofTasks('task_paused', '1 if the task is paused.', (task) => task.state === 'paused');
 
   ofExecutors('executor_active', 'Work that has started and not ended.', 'active');

@@ -6,7 +6,8 @@ export const OUTCOMES = ['success', 'failure', 'timeout', 'aborted', 'lost'] as 
 export const SKIP_REASONS = ['overlap', 'misfire', 'excluded', 'stopped', 'unclaimed'] as const;
 
 /** What is counted for each label. */
-export type Counted = RunRecord['outcome'] | NonNullable<RunRecord['reason']> | 'retry' | 'overrun' | 'lease-lost';
+export type Counted =
+  RunRecord['outcome'] | NonNullable<RunRecord['reason']> | 'retry' | 'overrun' | 'abandoned' | 'lease-lost';
 
 /** Takes the durations, which are not kept here. */
 export interface Timings {

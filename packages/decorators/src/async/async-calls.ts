@@ -2,6 +2,7 @@ import type { ApplicationContext } from '../../../context/index.js';
 import {
   Activity,
   type MethodCall,
+  type Runnable,
   type SubmitOptions,
   type TaskExecutor,
   TaskRejectedError,
@@ -25,7 +26,7 @@ export class AsyncCalls {
     private readonly setup: AsyncSetup,
   ) {}
 
-  call(name: string, call: MethodCall, body: () => unknown): Promise<unknown> {
+  call(name: string, call: MethodCall, body: Runnable): Promise<unknown> {
     // It stands between caller and executor, so that only the caller's own `await` lends a slot.
     const activity = (call.activity = new Activity());
     let failure: { error: unknown; reported?: true } | undefined;
@@ -69,7 +70,7 @@ export class AsyncCalls {
     guard(logger, 'The handler of uncaught @Async errors', () => tellHandler(error, tell, log));
   }
 
-  #submit(body: () => unknown, options: SubmitOptions & { call: MethodCall }): Promise<unknown> {
+  #submit(body: Runnable, options: SubmitOptions & { call: MethodCall }): Promise<unknown> {
     const { executors, setup } = this;
     const name = options.call.executor;
     let waiting = this.#waiting.get(name);

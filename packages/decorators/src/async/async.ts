@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { assertLegacyDecorator, type Class, lifecycleMethodsOf, lineage } from '../../../context/index.js';
 import type { MethodKey } from '../../../runtime/index.js';
 import { SchedulingError } from '../../../support/index.js';
@@ -27,7 +28,7 @@ export type AsyncMethods = ReadonlyMap<MethodKey, string | undefined>;
 const onMethods = new MethodMetadata<string | undefined>('Async');
 const onClasses = new WeakMap<object, string | undefined>();
 
-/** Hands each call to an executor: the one of that name, or the default. On a class it covers every method. */
+/** Hands each call to an executor: the one of that name, or the default. On a class it covers every method but generators. */
 export function Async(executor?: string): AsyncDecorator;
 export function Async(executor?: unknown, ...extra: unknown[]): AsyncDecorator {
   if (extra.length > 0 || (executor !== undefined && typeof executor !== 'string')) {
@@ -48,6 +49,13 @@ export function asyncMethodsOf(type: Class | undefined): AsyncMethods | undefine
   return methods.size > 0 ? methods : undefined;
 }
 
+/** Its caller iterates over what it returns, and cannot do that with a promise. */
+function isGenerator(method: object): boolean {
+  // Compiled for ES2017 or less, an async generator is a function that hands its body to a helper.
+  const compiled = /^[^{]*\{\s*return [\w.$(), ]*__asyncGenerator\)?\(/;
+  return types.isGeneratorFunction(method) || compiled.test(Function.prototype.toString.call(method));
+}
+
 /**
  * The methods of a decorated class and its subclasses, each with the executor of the nearest decorated class. Those it
  * inherits (an `EventEmitter`'s, say) and those that the container or the language calls have to stay synchronous.
@@ -59,7 +67,7 @@ function ordinaryMethodsOf(type: Class): Map<MethodKey, string | undefined> {
     if (onClasses.has(link)) decorated = link;
     if (!decorated) continue;
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors((link as Class).prototype))) {
-      if (typeof value === 'function') methods.set(name, onClasses.get(decorated));
+      if (typeof value === 'function' && !isGenerator(value)) methods.set(name, onClasses.get(decorated));
       else methods.delete(name);
     }
   }

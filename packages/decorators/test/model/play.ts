@@ -1,6 +1,6 @@
 import { Bean, bootstrap, Configuration, EnableScheduling, ErrorHandler } from '../../../index.js';
 import { VirtualClock } from '../../../testing/index.js';
-import { bodyAt, GRACE, ORIGIN, overlapOf, THREE_HOURS } from './scenario.js';
+import { bodyAt, GRACE, isExcluded, ORIGIN, overlapOf, THREE_HOURS } from './scenario.js';
 import { TaskModel } from './task-model.js';
 
 /** Fires the library's timers early or late, and counts those that are pending. */
@@ -19,7 +19,7 @@ class SkewedClock extends VirtualClock {
 
   work(duration, signal) {
     return new Promise((resolve, reject) => {
-      super.setTimer(resolve, duration);
+      if (duration < Infinity) super.setTimer(resolve, duration);
       signal?.addEventListener('abort', () => reject(signal.reason));
     });
   }
@@ -35,17 +35,27 @@ const scheduleOptions = ({ kind, period, initialDelay, at }) =>
       delay: { fixedDelay: period, initialDelay },
       at: { at: iso(at) },
       once: { initialDelay },
+      trigger: {},
     }[kind],
   );
 const optionsOf = ({ schedule, policies }) =>
   defined({ ...scheduleOptions(schedule), ...policies, startAt: iso(policies.startAt), endAt: iso(policies.endAt) });
+
+const triggerOf = ({ gap, from }) => ({
+  nextExecution: ({ clock, lastActualExecution, lastCompletion }) =>
+    +((from === 'start' ? lastActualExecution : lastCompletion) ?? clock.now()) + gap,
+});
+const codeOptionsOf = (task) => ({
+  ...(task.schedule.kind === 'trigger' && { trigger: triggerOf(task.schedule) }),
+  ...(task.excluded && { exclude: (slot) => isExcluded(task, slot - ORIGIN) }),
+});
 
 /** Plays a scenario on a real application and on the model, and returns what each did. */
 export async function play({ tasks: specs, steps, skews, poolSize, rough, closesAtOnce }) {
   const clock = new SkewedClock(ORIGIN);
   clock.skews = skews ?? [0];
   const seen = { reported: [], logged: [], promises: [], faults: [], mostAtOnce: 0 };
-  let [phase, bodies, latestWall, stepped] = ['open', 0, ORIGIN, false];
+  let [phase, latestWall, stepped] = ['open', ORIGIN, false];
   const tasks = specs.map((spec, index) => ({
     ...spec,
     name: `task${index}`,
@@ -54,18 +64,23 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
     attempts: [],
     events: [],
     thrown: [],
-    bodiesAtOnce: 0,
+    unsettled: new Set(),
     /** Slots may repeat only between eras, which begin when a schedule starts afresh. */
     era: 0,
   }));
   const fault = (task, text) => seen.faults.push(`${task.name} at ${clock.monotonic()}: ${text}`);
-  const watch = (promise) => {
-    const index = seen.promises.push('pending') - 1;
+  const watch = (promise, task) => {
+    const entry = { task, state: 'pending' };
+    seen.promises.push(entry);
     promise.then(
-      () => (seen.promises[index] = 'resolved'),
-      (error) => (seen.promises[index] = error),
+      () => (entry.state = 'resolved'),
+      (error) => (entry.state = error),
     );
   };
+
+  /** The bodies that hold a place: those that have neither settled nor been abandoned. */
+  const holding = ({ unsettled, policies: { abandonAfter = Infinity } }) =>
+    [...unsettled].filter(({ at }) => clock.monotonic() - at < abandonAfter);
 
   async function run({ name, scheduledAt, attempt, signal }) {
     const task = tasks.find((each) => each.name === name);
@@ -75,9 +90,11 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
     if (phase === 'closed' || (phase === 'closing' && (attempt > 1 || !poolSize))) fault(task, `ran while ${phase}`);
     if (task.cancelled) fault(task, 'ran while cancelled');
     if (attempt > 1 + (task.policies.retry?.maxRetries ?? 0)) fault(task, 'was retried too often');
-    if (++task.bodiesAtOnce > overlapOf(task).running) fault(task, 'overlapped');
-    seen.mostAtOnce = Math.max(seen.mostAtOnce, ++bodies);
     const { takes, fails, heedsSignal } = bodyAt(task, at);
+    const body = { at, hangs: takes === Infinity && !heedsSignal };
+    task.unsettled.add(body);
+    if (holding(task).length > overlapOf(task).running) fault(task, 'overlapped');
+    seen.mostAtOnce = Math.max(seen.mostAtOnce, tasks.flatMap(holding).length);
     try {
       if (takes > 0) await clock.work(takes, heedsSignal ? signal : undefined);
       if (!fails) return;
@@ -85,8 +102,7 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
       if (!signal.aborted) task.thrown.push(error);
       throw error;
     } finally {
-      task.bodiesAtOnce--;
-      bodies--;
+      task.unsettled.delete(body);
     }
   }
 
@@ -121,13 +137,14 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
     const task = tasks.find(({ name }) => name === event.task.name);
     const { era, paused } = task;
     // After a clock step, an interval's slots may be shown with wall times that others have had.
-    const relabelled = stepped && task.schedule.kind !== 'cron';
+    // So may a slot of the old schedule that was waiting for the pool.
+    const relabelled = (stepped && task.schedule.kind !== 'cron') || (event.type === 'start' && task.inPool-- > 0);
     task.events.push({ relabelled, ...event, task: undefined, at: clock.monotonic(), era, paused, stepped });
   });
   for (const task of tasks) {
     task.handle = task.declared
       ? app.tasks.get(task.name)
-      : app.tasks.add(run, { name: task.name, ...optionsOf(task) });
+      : app.tasks.add(run, { name: task.name, ...optionsOf(task), ...codeOptionsOf(task) });
   }
 
   const advance = async (duration) => {
@@ -138,9 +155,11 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
     if (afresh || task.schedule.kind !== schedule.kind || !schedule.period) task.era++;
     task.schedule = schedule;
     task.changed = true;
+    task.inPool = poolSize ? task.handle.activeRuns : 0;
     task.model.reschedule(schedule, afresh);
   };
   const ended = ({ handle }) => handle.state === 'completed' || handle.state === 'cancelled';
+  const hangsForGood = (task) => !task.policies.abandonAfter && holding(task).some(({ hangs }) => hangs);
   const actions = {
     pause(task) {
       if (ended(task)) return;
@@ -155,7 +174,7 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
     },
     runNow(task) {
       if (ended(task)) return;
-      watch(task.handle.runNow());
+      watch(task.handle.runNow(), task);
       task.model.runNow();
     },
     reschedule(task, { schedule }) {
@@ -233,7 +252,7 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
 
   for (const { model, policies } of tasks) {
     // Only slots are promised not to be early; waits within a run take the clock's word.
-    if (rough || (skews && (policies.retry || policies.timeout))) model.giveUp();
+    if (rough || (skews && (policies.retry || policies.timeout || policies.abandonAfter))) model.giveUp();
   }
   for (const step of steps) {
     if (step.wait > 0 || !rough) await advance(step.wait);
@@ -250,13 +269,27 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
     // A task that goes on must run again, unless its slots lie hours ahead after a step back.
     const lastStart = ({ events }) => events.findLast(({ type }) => type === 'start')?.at ?? -1;
     const farAhead = (task) =>
-      task.handle.nextRun - clock.now() > 3_600_000 && (task.schedule.kind === 'at' || task.policies.startAt >= 0);
-    const stalled = () => tasks.filter((task) => !ended(task) && !farAhead(task) && lastStart(task) <= calmSince);
+      (task.handle.nextRun ?? ORIGIN) - clock.now() > 3_600_000 &&
+      (task.schedule.kind === 'at' || task.policies.startAt >= 0);
+    const blocked = (task) => (poolSize ? tasks.some(hangsForGood) : hangsForGood(task));
+    const stalled = () =>
+      tasks.filter((task) => !ended(task) && !farAhead(task) && !blocked(task) && lastStart(task) <= calmSince);
     for (let round = 0; round < 60 && stalled().length > 0; round++) await advance(5000);
     for (const task of stalled()) fault(task, 'stalled');
+    await advance(3000);
     for (const task of tasks) {
-      const endless = task.schedule.period && !task.policies.maxRuns && !task.policies.endAt && !task.cancelled;
-      const owed = !task.cancelled && !task.policies.endAt && task.policies.misfire?.policy !== 'skip';
+      const limit = task.policies.timeout ?? task.policies.abandonAfter ?? Infinity;
+      const overdue = holding(task).some(({ at }) => clock.monotonic() - at >= limit);
+      if (!task.changed && overdue !== task.handle.stuck) fault(task, overdue ? 'hangs unseen' : 'is not stuck');
+    }
+    for (const task of tasks) {
+      const endless =
+        (task.schedule.period ?? task.schedule.gap) &&
+        !task.policies.maxRuns &&
+        !task.policies.endAt &&
+        !task.cancelled;
+      const owed =
+        !task.cancelled && !task.excluded && !task.policies.endAt && task.policies.misfire?.policy !== 'skip';
       const ran = task.events.some(({ run }) => run?.attempts > 0 && !run.manual);
       if (owed && ended(task) && !ran) fault(task, 'ended without a run');
       if (endless && ended(task)) fault(task, `ended by itself as ${task.handle.state}`);
@@ -264,12 +297,14 @@ export async function play({ tasks: specs, steps, skews, poolSize, rough, closes
   }
 
   for (const { model } of tasks) model.giveUp();
-  phase = 'closing';
+  [phase, seen.closingAt] = ['closing', clock.monotonic()];
   watch(app.close().then(() => (phase = 'closed')));
   await clock.advance(GRACE + 3000);
   // After an abort, closing takes one more turn of the event loop.
   await clock.advance(0);
   if (phase !== 'closed') seen.faults.push('close() outlasted the grace period');
   await clock.advance('1m');
-  return { ...seen, tasks, timersLeft: clock.pending.size };
+  // A manual run that may still be retried has no last outcome while its body hangs.
+  const promises = seen.promises.filter(({ task }) => !task || task.unsettled.size === 0).map(({ state }) => state);
+  return { ...seen, promises, tasks, timersLeft: clock.pending.size };
 }

@@ -21,6 +21,9 @@ const schedule = weighted(
   [1, record({ kind: oneOf('once'), initialDelay: upTo(10_000, 500) })],
 );
 
+/** A user's trigger, which counts its gap from the start or from the end of the last run. */
+const trigger = record({ kind: oneOf('trigger'), gap: oneOf(600, 2100), from: oneOf('start', 'end') });
+
 const limited = (policy) => record({ policy: oneOf(policy), limit: sometimes(oneOf(1, 2, 3)) });
 const policies = record({
   overlap: sometimes(fc.oneof(record({ policy: oneOf('skip') }), limited('queue'), limited('allow'))),
@@ -28,6 +31,7 @@ const policies = record({
     fc.oneof(record({ policy: oneOf('skip'), threshold: sometimes(oneOf(130, 730)) }), limited('catch-up')),
   ),
   timeout: sometimes(oneOf(410, 1510)),
+  abandonAfter: sometimes(sometimes(oneOf(1910, 2610))),
   retry: sometimes(record({ maxRetries: oneOf(1, 2, 3), delay: oneOf(110, 610), maxDelay: sometimes(oneOf(700)) })),
   jitter: sometimes(sometimes(oneOf(300, 4000))),
   maxRuns: sometimes(sometimes(oneOf(1, 2, 5))),
@@ -36,16 +40,22 @@ const policies = record({
 });
 
 const body = record({
-  takes: oneOf(0, 0, 0, 70, 500, 1000, 1730, 4270),
+  takes: oneOf(0, 0, 0, 70, 500, 1000, 1730, 4270, Infinity),
   fails: oneOf(false, false, true),
   heedsSignal: fc.boolean(),
 });
-const task = record({
-  declared: fc.boolean(),
-  schedule,
-  policies,
-  bodies: fc.array(body, { minLength: 1, maxLength: 3 }),
-});
+const bodies = fc.array(body, { minLength: 1, maxLength: 3 });
+// A config file can hold neither a trigger nor a predicate.
+const task = fc.oneof(
+  record({ declared: oneOf(true), schedule, policies, bodies }),
+  record({
+    declared: oneOf(false),
+    schedule: weighted([3, schedule], [1, trigger]),
+    excluded: fc.option(record({ from: upTo(12_000, 500).map((time) => time - 95), length: oneOf(1000, 5000) })),
+    policies,
+    bodies,
+  }),
+);
 
 const step = (type, fields = {}) =>
   record({ wait: fc.oneof(upTo(4000, 250), upTo(4000, 10)), type, task: fc.nat(2), ...fields });
@@ -77,6 +87,13 @@ export const rareCases = [
   alone({ kind: 'cron', period: 1000 }, { startAt: 1750, endAt: 3750 }, 0),
 ];
 
+/** Too rare for a short run: the clock is set far back while a trigger that has not run yet is paused. */
+export const rareRoughCase = {
+  ...alone({ kind: 'trigger', gap: 2100, from: 'end' }, {}, 0),
+  steps: [{ type: 'pause' }, { type: 'jump', by: -4 * 3_600_000 }].map((step) => ({ ...step, wait: 0, task: 0 })),
+  rough: true,
+};
+
 /** Timers are also late, runs may wait for a pool, and a step can come before the last has been noticed. */
 export const rough = record({
   ...common,
@@ -87,7 +104,14 @@ export const rough = record({
 });
 
 /** What an attempt does follows from when it starts, so model and application agree without sharing state. */
-export const bodyAt = ({ bodies }, time) => bodies[Math.floor(time / 170) % bodies.length];
+export function bodyAt({ bodies, policies }, time) {
+  const body = bodies[Math.floor(time / 170) % bodies.length];
+  return body.takes === Infinity && !policies.timeout && !policies.abandonAfter ? { ...body, takes: 4270 } : body;
+}
+
+/** Whether a task's calendar excludes a time on the wall clock, counted from the origin. */
+export const isExcluded = ({ excluded }, time) =>
+  Boolean(excluded) && time >= excluded.from && time < excluded.from + excluded.length;
 
 export const overlapOf = ({ policies, schedule }) => {
   const policy = policies.overlap?.policy ?? (schedule.kind === 'cron' ? 'skip' : 'queue');

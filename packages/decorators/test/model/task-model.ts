@@ -1,4 +1,4 @@
-import { bodyAt, ORIGIN, overlapOf, THREE_HOURS } from './scenario.js';
+import { bodyAt, isExcluded, ORIGIN, overlapOf, THREE_HOURS } from './scenario.js';
 
 /**
  * One task as the manual describes it, sharing no code with the scheduler. Times are milliseconds from the start.
@@ -28,7 +28,7 @@ export class TaskModel {
   }
 
   get #followsWall() {
-    return this.schedule.kind === 'cron' || this.schedule.kind === 'at';
+    return ['cron', 'at', 'trigger'].includes(this.schedule.kind);
   }
 
   get #hasGrid() {
@@ -81,7 +81,11 @@ export class TaskModel {
 
   block(duration) {
     // Whether a body or its timeout is noticed first is open.
-    if (this.policies.timeout && this.running.some((run) => run.due <= this.now + duration)) this.giveUp();
+    if (
+      (this.policies.timeout ?? this.policies.abandonAfter) &&
+      this.running.some((run) => run.due <= this.now + duration)
+    )
+      this.giveUp();
     if (this.#awaitsStart) this.giveUp();
     this.now += duration;
   }
@@ -90,7 +94,7 @@ export class TaskModel {
     this.offset += by;
     this.stepped = true;
     const { startAt, endAt } = this.policies;
-    if (startAt !== undefined || endAt !== undefined) this.giveUp();
+    if (startAt !== undefined || endAt !== undefined || this.schedule.kind === 'trigger') this.giveUp();
     if (this.schedule.kind !== 'cron') return;
     if (this.paused) this.giveUp();
     if (by < -THREE_HOURS) this.#begin();
@@ -125,8 +129,9 @@ export class TaskModel {
     this.cancelled = true;
     this.waiting = [];
     for (const run of this.running) {
-      if (run.resting) Object.assign(run, { due: this.now, proceed: () => this.#end(run, undefined) });
-      else if (abort && run.heedsSignal) run.due = this.now;
+      if (run.resting || (abort && run.heedsSignal)) {
+        Object.assign(run, { due: this.now, proceed: () => this.#end(run, undefined) });
+      }
       if (abort) run.aborted = true;
     }
   }
@@ -152,7 +157,7 @@ export class TaskModel {
   }
 
   #begin() {
-    const { kind, period, initialDelay = 0, at } = this.schedule;
+    const { kind, period, gap, initialDelay = gap ?? 0, at } = this.schedule;
     const { startAt = -Infinity } = this.policies;
     this.last = undefined;
     this.forgiven = kind === 'at' && (at <= this.#time || at < startAt);
@@ -175,7 +180,7 @@ export class TaskModel {
     if (count > 1 && this.running.length > 0) return this.giveUp();
     if (policy === 'skip' && (count > 1 || late > threshold)) {
       // A slot that falls due just as the task wakes up may count as on time.
-      if (this.schedule.kind === 'delay' || this.#time - latest < 100) this.giveUp();
+      if (['delay', 'trigger'].includes(this.schedule.kind) || this.#time - latest < 100) this.giveUp();
       this.last = { unclear: true };
     } else if (policy === 'catch-up' && count > 1 && limit > 1) {
       // How a backlog of slow runs mixes with new slots is open.
@@ -183,7 +188,7 @@ export class TaskModel {
       if (takes > 0 || (fails && this.policies.retry)) return this.giveUp();
       for (let back = Math.min(count, limit) - 1; back >= 0 && !this.#spent; back--) {
         this.#offer({ slot: latest - back * period });
-        this.running[0].proceed();
+        this.running[0]?.proceed();
       }
     } else this.#offer({ slot: latest, overdue });
   }
@@ -191,6 +196,11 @@ export class TaskModel {
   #offer(run) {
     const { running, waiting } = overlapOf(this);
     if (!run.manual) this.last = { slot: run.slot, unclear: run.slot !== this.#time };
+    if (!run.manual && isExcluded(this, run.slot + (this.#followsWall ? 0 : this.offset))) {
+      if (run.overdue) this.giveUp();
+      return this.#chain(this.now);
+    }
+    if (run.overdue && this.excluded) this.giveUp();
     if (this.running.length < running) return this.#start(run);
     if (!run.manual) this.last.unclear = true;
     this.waiting.push(run);
@@ -201,14 +211,14 @@ export class TaskModel {
   }
 
   #start(run) {
-    this.running.push(run);
+    this.running.push(Object.assign(run, { startedAt: this.now }));
     if (!run.manual) this.started++;
     if (this.#spent) this.waiting = this.waiting.filter(({ manual }) => manual);
     this.#attempt(run, 1);
   }
 
   #attempt(run, attempt) {
-    const { timeout = Infinity, retry } = this.policies;
+    const { abandonAfter = Infinity, timeout = abandonAfter, retry } = this.policies;
     const { takes, fails, heedsSignal } = bodyAt(this, this.now);
     this.attempts.push({
       at: this.now,
@@ -222,18 +232,33 @@ export class TaskModel {
       const due = this.now + Math.min(retry.delay * 2 ** (attempt - 1), retry.maxDelay ?? Infinity);
       Object.assign(run, { resting: true, due, proceed: () => this.#attempt(run, attempt + 1) });
     };
-    const due = this.now + (heedsSignal ? Math.min(takes, timeout) : takes);
-    Object.assign(run, { resting: false, heedsSignal, due, proceed });
+    const [end, abandonedAt] = [this.now + takes, this.now + abandonAfter];
+    const timeOut = () => {
+      if (run.aborted || !run.timedOut)
+        this.outcomes.push({ at: this.now, outcome: run.aborted ? 'aborted' : outcome });
+      Object.assign(run, { timedOut: true, recorded: true });
+      const due = Math.min(heedsSignal ? this.now : end, abandonedAt);
+      Object.assign(run, { due, proceed: due === abandonedAt ? () => this.#end(run) : proceed });
+    };
+    const next = takes > timeout ? { due: this.now + timeout, proceed: timeOut } : { due: end, proceed };
+    Object.assign(run, { resting: false, recorded: false, heedsSignal, ...next });
+  }
+
+  /** A delay or a trigger counts from the run, or the skipped slot, that has just ended. */
+  #chain(startedAt) {
+    const { kind, period, gap, from } = this.schedule;
+    if (kind === 'delay') this.last = { end: this.now };
+    if (kind === 'delay') this.next = this.now + period;
+    if (kind !== 'trigger') return;
+    this.next = (from === 'start' ? startedAt : this.now) + gap;
+    this.forgiven = this.next < this.now;
   }
 
   /** The outcome is open for a run that a cancellation cut short. */
   #end(run, outcome) {
     this.running.splice(this.running.indexOf(run), 1);
-    this.outcomes.push({ at: this.now, outcome });
-    if (this.schedule.kind === 'delay' && !run.manual) {
-      this.last = { end: this.now };
-      this.next = this.now + this.schedule.period;
-    }
+    if (!run.recorded) this.outcomes.push({ at: this.now, outcome });
+    if (!run.manual) this.#chain(run.startedAt);
     if (this.waiting.length > 0) this.#start(this.waiting.shift());
   }
 }

@@ -17,7 +17,7 @@ export interface TaskContext {
   readonly cancel: () => void;
 }
 
-/** The body of a task. A returned promise is part of the run. */
+/** The body of a task. A returned promise, generator, async iterable or Observable is part of the run. */
 export type TaskFunction = (context: TaskContext) => unknown;
 
 /** How a slot ended. `'lost'`: its node died, and its guarantee is at most once. */
@@ -29,7 +29,7 @@ export const OUTCOMES: readonly RunOutcome[] = ['success', 'failure', 'timeout',
 /** How many of a task's slots ended in each way. A misfire counts once, however many slots it covers. */
 export type RunCounts = Readonly<Record<RunOutcome, number>>;
 
-/** Why a slot was skipped: the task was still running, the slot was missed or excluded, or the task was paused or ended first. `'unclaimed'`: a manual run found the task store down. */
+/** Why a slot was skipped: the task was still running, the slot was missed, or excluded by its calendar or a task decorator, or the task was paused or ended first. `'unclaimed'`: a manual run found the task store down. */
 export type SkipReason = 'overlap' | 'misfire' | 'excluded' | 'stopped' | 'unclaimed';
 
 /** One slot of a task, and what became of it. */
@@ -42,7 +42,7 @@ export interface RunRecord {
   readonly startedAt: Date;
   /** In milliseconds, retries and their waits included. */
   readonly duration: number;
-  /** 0 for a skipped slot. */
+  /** 0 for a slot that never started. */
   readonly attempts: number;
   /** Started by `runNow()`. */
   readonly manual: boolean;

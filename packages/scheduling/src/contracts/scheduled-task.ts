@@ -23,14 +23,16 @@ export interface ScheduledTask {
   readonly component: object | undefined;
   /** Its next slot; `null` if there is none, or none is known until the current run ends. */
   readonly nextRun: Date | null;
-  /** The latest run that has ended; for a cluster task, on any node. */
+  /** The latest run that has ended or timed out; for a cluster task, on any node. */
   readonly lastRun: RunRecord | null;
-  /** The latest runs that have ended in this process, newest first. Skipped slots are only counted. */
+  /** The latest runs that have ended or timed out in this process, newest first. Skipped slots are only counted. */
   readonly history: readonly RunRecord[];
   /** How many of its runs ended in each way. */
   readonly counts: RunCounts;
   /** Runs that are under way or wait for a place in a pool. */
   readonly activeRuns: number;
+  /** Whether a body has outlasted its `timeout` and still holds its place. */
+  readonly stuck?: boolean;
 
   /** As `history`; for a cluster task, the runs of all nodes, from the store. */
   fetchHistory(): Promise<readonly RunRecord[]>;
@@ -44,7 +46,7 @@ export interface ScheduledTask {
   /** Goes on in the old rhythm. Cron and rate slots that passed meanwhile are dropped; any other runs now. */
   resume(): void;
 
-  /** Runs it once more, paused or not, under its overlap policy. Resolves when that run ends, however it ends. */
+  /** Runs it once more, paused or not, under its overlap policy. Resolves with the run's last outcome, whatever it is. */
   runNow(): Promise<RunRecord>;
 
   /**

@@ -6,7 +6,7 @@ import type { ScheduledTask } from './scheduled-task.js';
 /** What changed about a task. */
 export type TaskChange = 'added' | 'paused' | 'resumed' | 'rescheduled' | 'completed' | 'cancelled' | 'removed';
 
-/** The details of each type of event. Every slot gives exactly one event named after its outcome. */
+/** The details of each type of event. Every slot gives one event named after its outcome; a retry after a timeout may add another. */
 export interface TaskEventDetails extends Record<RunOutcome, { readonly run: RunRecord }> {
   /** A run has begun. */
   start: { readonly scheduledAt: Date };
@@ -14,6 +14,8 @@ export interface TaskEventDetails extends Record<RunOutcome, { readonly run: Run
   retry: { readonly scheduledAt: Date; readonly attempt: number; readonly error: unknown; readonly delay: number };
   /** A run has lasted `duration` milliseconds, far past its period. */
   overrun: { readonly scheduledAt: Date; readonly duration: number };
+  /** A stuck body has lost its place through `abandonAfter`. */
+  abandoned: { readonly scheduledAt: Date };
   /** This node could not keep its lease, so another may run the slot too. */
   'lease-lost': { readonly scheduledAt: Date; readonly fencingToken: number };
   /** The task's state or schedule has changed. */
@@ -31,7 +33,7 @@ interface Subscription {
   owner: TaskEvents;
 }
 
-const readType = readChoice('*', 'start', ...OUTCOMES, 'lease-lost', 'retry', 'overrun', 'change');
+const readType = readChoice('*', 'start', ...OUTCOMES, 'lease-lost', 'retry', 'overrun', 'abandoned', 'change');
 const diagnostics = channel('inversify-scheduling:task');
 
 /** Hands events to listeners and to `node:diagnostics_channel`. */

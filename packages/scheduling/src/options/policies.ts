@@ -92,6 +92,7 @@ export const taskOptionReaders = {
   overlap: readOverlap,
   misfire: readMisfire,
   timeout: readPeriod,
+  abandonAfter: readPeriod,
   retry: readRetry,
   jitter: readDuration,
   timeUnit: (input: unknown): string => (parseTimeUnit(input as string), input as string),
@@ -111,10 +112,16 @@ export type TaskOptionValues = ReadOptions<typeof taskOptionReaders>;
 
 /** Adds a fault for options that are valid alone but not together. */
 export function checkCombination(
-  { startAt = -Infinity, endAt = Infinity, cluster, overlap }: TaskOptionValues,
+  { startAt = -Infinity, endAt = Infinity, cluster, overlap, timeout = 0, abandonAfter = Infinity }: TaskOptionValues,
   faults: OptionFault[],
 ): void {
   if (endAt < startAt) faults.push({ option: 'endAt', message: 'it is before startAt. Swap them.' });
+  if (abandonAfter < timeout) {
+    faults.push({
+      option: 'abandonAfter',
+      message: 'it is shorter than timeout, which would never be reached. Raise it.',
+    });
+  }
   if (cluster && overlap?.policy === 'allow') {
     faults.push({
       option: 'overlap',

@@ -76,8 +76,10 @@ export interface TaskOptions {
   overlap?: OverlapPolicy | OverlapOptions | Placeholder;
   /** Default `'once'`. */
   misfire?: MisfirePolicy | MisfireOptions | Placeholder;
-  /** Aborts an attempt's signal after this long. The run lasts until the body settles. Default: none. */
+  /** After this long an attempt is a timeout, and its signal aborts. The body keeps its place until it ends. Default: none. */
   timeout?: Duration;
+  /** This long after its start an attempt gives up its place, so that the next run may start beside it. Default: never. */
+  abandonAfter?: Duration;
   /** A number is `maxRetries`. Default: none. */
   retry?: number | RetryOptions | Placeholder;
   /** Starts each run at a random time up to this much after its slot, and before the next. Default: none. */

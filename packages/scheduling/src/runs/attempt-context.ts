@@ -3,7 +3,7 @@ import type { ScheduledTask } from '../contracts/scheduled-task.js';
 import { dateOf } from '../triggers/schedule.js';
 
 /** What an attempt's context is made from. */
-export interface Attempt {
+interface ContextSource {
   readonly task: Pick<ScheduledTask, 'name' | 'cancel'>;
   readonly slot: number;
   /** Made by whoever needs it first: the body, or an abort. */
@@ -12,10 +12,10 @@ export interface Attempt {
 
 /** Its members are made when read: most bodies read none, and a signal costs more than the rest of a run. */
 class AttemptContext implements TaskContext {
-  readonly #of: Attempt;
+  readonly #of: ContextSource;
 
   constructor(
-    of: Attempt,
+    of: ContextSource,
     readonly attempt: number,
     readonly fencingToken: number | undefined,
   ) {
@@ -58,6 +58,6 @@ const copyable: ProxyHandler<AttemptContext> = {
 };
 
 /** The context that the body of an attempt gets, and the handler of its failure. */
-export function contextOf(attempt: Attempt, number = 1, fencingToken?: number): TaskContext {
+export function contextOf(attempt: ContextSource, number = 1, fencingToken?: number): TaskContext {
   return new Proxy(new AttemptContext(attempt, number, fencingToken), copyable);
 }

@@ -31,15 +31,16 @@ export class RunLog {
     else this[outcome]++;
     if (outcome === 'skipped' || outcome === 'lost') return;
     const index = this.#next < capacity ? this.#next : 0;
-    const ring = this.#ring;
-    const at = index * FIELDS;
-    ring[at] = run.slot;
-    ring[at + 1] = run.startedAt;
-    ring[at + 2] = run.endedTick - run.startedTick;
-    ring[at + 3] =
-      run.attempts * 8 + (run.kind === 'manual' ? 4 : 0) + (outcome === 'success' ? 0 : OUTCOMES.indexOf(outcome));
-    if (outcome !== 'success' || this.#errors) (this.#errors ??= [])[index] = run.error;
+    this.#write(index, run);
     this.#next = index + 1;
+  }
+
+  /** Brings the entry of a run up to date, if it is still kept. */
+  amend(run: Run): void {
+    for (let index = 0; index < this.size; index++) {
+      const [slot, startedAt] = this.#fields(index);
+      if (slot === run.slot && startedAt === run.startedAt) return this.#write(index, run);
+    }
   }
 
   /** The run `age` places before the latest, which must be less than `size`. */
@@ -64,6 +65,18 @@ export class RunLog {
     this.#ring = kept.flatMap((index) => this.#fields(index));
     this.#errors &&= kept.map((index) => this.#errors![index]);
     this.#next = kept.length;
+  }
+
+  #write(index: number, run: Run): void {
+    const outcome = run.outcome!;
+    const ring = this.#ring;
+    const at = index * FIELDS;
+    ring[at] = run.slot;
+    ring[at + 1] = run.startedAt;
+    ring[at + 2] = run.endedTick - run.startedTick;
+    ring[at + 3] =
+      run.attempts * 8 + (run.kind === 'manual' ? 4 : 0) + (outcome === 'success' ? 0 : OUTCOMES.indexOf(outcome));
+    if (outcome !== 'success' || this.#errors) (this.#errors ??= [])[index] = run.error;
   }
 
   #indexOf(age: number): number {

@@ -30,7 +30,14 @@ export interface RunOwner<Run> extends ScheduledTask, TaskRules {
   readonly cancelled: boolean;
   /** Whether a run of that kind may start. */
   accepts(kind: RunKind): boolean;
-  runEnded(run: Run): void;
+  /** Counts the run's outcome, puts it in the history and tells listeners. */
+  record(run: Run): void;
+  /** A run that is recorded as a timeout has had another. */
+  amend(run: Run): void;
+  /** The run no longer holds a place. */
+  release(run: Run): void;
+  /** Starts the runs that waited for a place. */
+  proceed(): void;
 }
 
 /** Whoever asked for a run: a pacer for a slot, or a caller of `runNow()`. */
@@ -45,6 +52,8 @@ export interface RunSource<Run> {
   beforeAttempt?(): void;
   /** A shutdown no longer waits for the run. */
   abandoned?(): void;
-  /** The run has its outcome, whether or not it started. */
+  /** Its outcome is final, though its body is stuck. `ended` follows if the body ever gives up its place. */
+  gaveUp?(run: Run): void;
+  /** The run has its outcome and holds no place, whether or not it started. */
   ended(run: Run): void;
 }

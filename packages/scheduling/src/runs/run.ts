@@ -1,4 +1,4 @@
-import { Activity, decorate, type Work } from '../../../execution/index.js';
+import { Activity, type Work } from '../../../execution/index.js';
 import { isThenable, messageOf, printable, SchedulingError } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
 import {
@@ -12,10 +12,13 @@ import { inCleanContext } from '../engine/clean-context.js';
 import type { Alarm } from '../engine/due-queue.js';
 import type { RunKind } from '../slots/overlap.js';
 import { dateOf } from '../triggers/schedule.js';
-import { type Attempt, contextOf } from './attempt-context.js';
+import { contextOf } from './attempt-context.js';
+import { Attempt } from './attempt.js';
+import { retryDelay } from './retry-delay.js';
 import type { RunHost, RunOwner, RunSource } from './run-parties.js';
+import { TimeLimits } from './time-limits.js';
 
-/** Takes one slot of a task through pool, timeout, method and retries, to exactly one outcome. */
+/** Takes one slot of a task through pool, timeout, method and retries, to its outcome. */
 export class Run implements Work {
   /** On the wall clock. */
   readonly slot: number;
@@ -24,7 +27,9 @@ export class Run implements Work {
   /** Its links among the active runs of its task. */
   previous: Run | undefined = undefined;
   next: Run | undefined = undefined;
+  /** Set when it ends, or before that while its latest attempt has outlasted its timeout. */
   outcome: RunOutcome | undefined = undefined;
+  ended = false;
   error: unknown = undefined;
   attempts = 0;
   /** On the wall clock. */
@@ -34,14 +39,12 @@ export class Run implements Work {
   endedTick = 0;
   warnedOfOverrun = false;
   #activity: Activity | undefined = undefined;
-  #attemptInBody: Attempt | undefined = undefined;
+  /** The attempt whose body holds the run's place. */
+  #current: Attempt | undefined = undefined;
   #context: TaskContext | undefined = undefined;
   #skip: Pick<RunRecord, 'reason' | 'through'> | undefined = undefined;
-  /** The timeout while the body runs, the wait between attempts otherwise. */
-  #alarm: Alarm | undefined = undefined;
-  /** Why the current attempt's signal was aborted. */
-  #interruption: Error | undefined = undefined;
-  #reported = false;
+  #retryAlarm: Alarm | undefined = undefined;
+  #timedOut = false;
   #aborted = false;
   #leavePool: (() => void) | undefined = undefined;
 
@@ -71,6 +74,11 @@ export class Run implements Work {
     return this.#activity !== undefined;
   }
 
+  /** Its time is up, and its body still holds its place. */
+  get stuck(): boolean {
+    return this.#current?.overdue ?? false;
+  }
+
   get wanted(): boolean {
     return this.task.accepts(this.kind) && (this.source.wantsRun ?? true);
   }
@@ -83,6 +91,8 @@ export class Run implements Work {
 
   abandon(): void {
     this.source.abandoned?.();
+    // Its alarms would keep the process alive.
+    this.#current?.disarm();
     this.abort('the application is closing');
   }
 
@@ -93,9 +103,8 @@ export class Run implements Work {
 
   /** Ends a run that has not started. With `through`, it stands for every slot up to that one. */
   skip(reason: SkipReason, through?: number): void {
-    if (this.outcome || this.started) return;
-    this.#skip = through === undefined ? { reason } : { reason, through: dateOf(through) };
-    this.#end('skipped', undefined);
+    if (this.ended || this.started) return;
+    this.#endSkipped(through === undefined ? { reason } : { reason, through: dateOf(through) });
   }
 
   /** Ends a run that was begun elsewhere, and must not be repeated. */
@@ -105,17 +114,17 @@ export class Run implements Work {
 
   /** Aborts the signal and gives up further attempts. */
   abort(why: string): void {
-    if (this.outcome || this.#aborted) return;
+    if (this.ended || this.#aborted) return;
     this.#aborted = true;
-    this.#disarm();
-    this.#interruption ??= new SchedulingError('ERR_TASK_ABORTED', `${printable(this.name)} was aborted: ${why}.`);
-    if (this.#attemptInBody) this.#interrupt();
-    else this.#end('aborted', this.#interruption);
+    const reason = new SchedulingError('ERR_TASK_ABORTED', `${printable(this.name)} was aborted: ${why}.`);
+    if (!this.#current) return this.#end('aborted', reason);
+    this.#current.interruption ??= reason;
+    this.#current.interrupt();
   }
 
   /** The task was stopped: a run that waits to be retried ends with the failure it has. */
   stopRetrying(): void {
-    if (!this.#attemptInBody && this.started && !this.outcome) inCleanContext((run) => run.#fail(run.error), this);
+    if (!this.#current && this.started && !this.ended) inCleanContext((run) => run.#fail(run.error), this);
   }
 
   toRecord(): RunRecord {
@@ -147,52 +156,46 @@ export class Run implements Work {
   }
 
   #enter(pool: RunHost['executor'], proceed: () => void): void {
-    if (!pool || this.outcome) return proceed();
+    if (!pool || this.ended) return proceed();
     const inPool = (): Promise<void> => {
       const leaveOuter = this.#leavePool;
       const left = new Promise<void>((resolve) => (this.#leavePool = () => (resolve(), leaveOuter?.())));
       // The pool's work is this run, so its slot can be lent to the calls that the run awaits.
-      if (!this.outcome) (this.#activity!.caller = Activity.current)?.awaits(this.#activity!);
+      if (!this.ended) (this.#activity!.caller = Activity.current)?.awaits(this.#activity!);
       inCleanContext(proceed, undefined);
       return left;
     };
     (async () => pool.submit(inPool, { name: this.name, nests: true }))().catch((error: unknown) => {
-      if (!this.outcome) this.#refused(error);
+      if (!this.ended) this.#refused(error);
     });
   }
 
   /** A pool that has no room fails the attempt, which is retried like any other. */
   #refused(error: unknown): void {
     this.stepAside();
+    this.outcome = undefined;
     if (++this.attempts === 1) this.#begin();
-    if (!this.outcome) this.#retryOrFail(error);
+    if (!this.ended) this.#retryOrFail(error);
   }
 
   #attempt(): void {
     this.source.beforeAttempt?.();
-    if (this.outcome) return this.stepAside();
+    if (this.ended) return this.stepAside();
     const { task } = this;
-    this.#attemptInBody = { task, slot: this.slot, controller: undefined };
-    this.#context = contextOf(this.#attemptInBody, ++this.attempts, this.source.fencingToken);
-    this.#interruption = undefined;
+    const attempt = (this.#current = new Attempt(task, this.slot));
+    const context = (this.#context = contextOf(attempt, ++this.attempts, this.source.fencingToken));
+    this.outcome = undefined;
     if (this.attempts === 1) this.#begin();
-    const { timeout } = task.policies;
-    if (timeout !== undefined) this.#alarm = task.host.engine.after(timeout, () => this.#timeOut(timeout));
+    const limits = (task.policies.timeout ?? task.policies.abandonAfter) ? this.#limit(attempt) : undefined;
     this.#activity!.enter();
-    this.#call(this.#context);
-  }
-
-  #call(context: TaskContext): void {
-    const { fn, host, name } = this.task;
-    const { decorators } = host;
+    let value: unknown;
     try {
-      const task = decorators.length > 0 && ({ name, kind: 'scheduled', context } as const);
-      const value = task ? decorate(decorators, () => this.#activity!.run(fn, context), task)() : fn(context);
-      if (isThenable(value)) return this.#await(value);
-    } catch (error) {
-      return this.#threw(error);
+      value = attempt.call(context, this.#activity!);
+    } catch (thrown) {
+      return this.#settled(attempt, limits, { thrown });
     }
-    this.#returned();
+    if (isThenable(value)) this.#await(value, attempt, limits);
+    else this.#settled(attempt, limits);
   }
 
   #begin(): void {
@@ -202,97 +205,106 @@ export class Run implements Work {
     if (host.events.observed) host.events.emit({ type: 'start', task: this.task, scheduledAt: dateOf(this.slot) });
   }
 
-  #await(value: PromiseLike<unknown>): void {
+  #await(value: PromiseLike<unknown>, attempt: Attempt, limits: TimeLimits | undefined): void {
     void Promise.resolve(value).then(
-      () => this.#returned(),
-      (error) => this.#threw(error),
+      () => this.#settled(attempt, limits),
+      (thrown: unknown) => this.#settled(attempt, limits, { thrown }),
     );
     this.task.host.overruns.watch();
   }
 
-  // Reported now and not at the end, because a body that ignores its signal may never end.
-  #timeOut(timeout: number): void {
-    const error = (this.#interruption = new TaskTimeoutError(this.name, timeout));
-    if (this.#mayRetry()) this.task.host.logger.warn(`${error.message} It is retried once it has ended.`);
-    else this.#report(error);
-    this.#interrupt();
+  #limit(attempt: Attempt): TimeLimits {
+    const { task } = this;
+    return new TimeLimits(attempt, task.policies, {
+      // Recorded now and not at the end, because a body that ignores its signal may never end.
+      timedOut: (reason) => {
+        const again = this.#timedOut && reason instanceof TaskTimeoutError;
+        this.#timedOut = true;
+        this.#setOutcome(reason instanceof TaskTimeoutError ? 'timeout' : 'aborted', reason);
+        if (again) task.host.logger.warn(`${reason.message} That was attempt ${this.attempts}.`);
+        else if (this.outcome === 'timeout') this.#report(reason);
+        if (again) task.amend(this);
+        else task.record(this);
+        attempt.after(0, () => this.#mayRetry() || this.source.gaveUp?.(this));
+      },
+      abandoned: () => {
+        this.#leaveBody();
+        this.#end(this.outcome!, this.error);
+        task.host.events.emit({ type: 'abandoned', task, scheduledAt: dateOf(this.slot) });
+      },
+    });
   }
 
-  #interrupt(): void {
-    (this.#attemptInBody!.controller ??= new AbortController()).abort(this.#interruption);
+  #settled(attempt: Attempt, limits: TimeLimits | undefined, failure?: { thrown: unknown }): void {
+    limits?.settled(failure);
+    if (attempt !== this.#current) return;
+    this.#leaveBody();
+    const { interruption } = attempt;
+    if (attempt.overdue) this.#retryOrFail(interruption);
+    else if (failure && !attempt.gaveUpWith(failure.thrown)) this.#retryOrFail(failure.thrown);
+    else if (interruption) this.#end('aborted', interruption);
+    else if (attempt.called) this.#end('success', undefined);
+    else this.#endSkipped({ reason: 'excluded' });
   }
 
-  #returned(): void {
-    const interruption = this.#leaveBody();
-    if (interruption instanceof TaskTimeoutError) this.#retryOrFail(interruption);
-    else this.#end(interruption ? 'aborted' : 'success', interruption);
-  }
-
-  #threw(thrown: unknown): void {
-    const interruption = this.#leaveBody();
-    if (interruption instanceof TaskTimeoutError) this.#retryOrFail(interruption);
-    else if (interruption && isAbort(thrown, interruption)) this.#end('aborted', interruption);
-    else this.#retryOrFail(thrown);
-  }
-
-  #leaveBody(): Error | undefined {
-    this.#attemptInBody = undefined;
-    this.#disarm();
+  #leaveBody(): void {
+    this.#current!.disarm();
+    this.#current = undefined;
     this.stepAside();
-    return this.#interruption;
   }
 
   #mayRetry(): boolean {
     const { cancelled, policies } = this.task;
-    return !this.#aborted && !this.#reported && !cancelled && this.attempts <= (policies.retry?.maxRetries ?? 0);
+    return !this.#aborted && !cancelled && this.attempts <= (policies.retry?.maxRetries ?? 0);
   }
 
   #retryOrFail(error: unknown): void {
     if (!this.#mayRetry()) return this.#fail(error);
     const { task, attempts: attempt } = this;
     const { engine, events, logger } = task.host;
-    const { delay: first, multiplier, maxDelay } = task.policies.retry!;
-    const delay = first === 0 ? 0 : Math.min(first * multiplier ** (attempt - 1), maxDelay);
+    const delay = retryDelay(task.policies.retry!, attempt);
     this.error = error;
-    this.#alarm = engine.after(delay, () => inCleanContext((run) => run.#dispatch(), this));
+    this.#retryAlarm = engine.after(delay, () => inCleanContext((run) => run.#dispatch(), this));
     task.host.overruns.watch();
     logger.debug(printable(`${this.name} failed (${messageOf(error)}) and is retried in ${formatDuration(delay)}.`));
     if (events.observed) events.emit({ type: 'retry', task, scheduledAt: dateOf(this.slot), attempt, error, delay });
   }
 
   #fail(error: unknown): void {
-    this.#disarm();
     // Set first: the handler may cancel the task, which must not end this run a second time.
-    const outcome = (this.outcome = error instanceof TaskTimeoutError ? 'timeout' : 'failure');
-    this.#report(error);
-    this.#end(outcome, error);
+    this.ended = true;
+    if (!this.outcome) this.#report(error);
+    this.#end(error instanceof TaskTimeoutError ? 'timeout' : 'failure', error);
   }
 
   #report(error: unknown): void {
-    if (this.#reported) return;
-    this.#reported = true;
     this.task.host.report(error, this.#context ?? contextOf({ task: this.task, slot: this.slot }));
   }
 
-  #end(outcome: RunOutcome, error: unknown): void {
-    const { host } = this.task;
+  #endSkipped(skip: Pick<RunRecord, 'reason' | 'through'>): void {
+    this.#skip = skip;
+    this.#end('skipped', undefined);
+  }
+
+  #setOutcome(outcome: RunOutcome, error: unknown): void {
     this.outcome = outcome;
     this.error = error;
-    this.endedTick = host.clock.monotonic();
-    if (!this.started) [this.startedAt, this.startedTick] = [host.clock.now(), this.endedTick];
+    this.endedTick = this.task.host.clock.monotonic();
+  }
+
+  /** An outcome that was recorded at the timeout stands. */
+  #end(outcome: RunOutcome, error: unknown): void {
+    const { task } = this;
+    const recorded = this.outcome !== undefined;
+    this.ended = true;
+    this.#setOutcome(this.outcome ?? outcome, recorded ? this.error : error);
+    if (!this.started) [this.startedAt, this.startedTick] = [task.host.clock.now(), this.endedTick];
+    if (this.#retryAlarm) task.host.engine.disarm(this.#retryAlarm);
     this.stepAside();
-    if (this.#activity) host.work.delete(this.#activity);
-    this.task.runEnded(this);
+    if (this.#activity) task.host.work.delete(this.#activity);
+    task.release(this);
+    if (!recorded) task.record(this);
+    this.source.ended(this);
+    task.proceed();
   }
-
-  #disarm(): void {
-    if (this.#alarm) this.task.host.engine.disarm(this.#alarm);
-    this.#alarm = undefined;
-  }
-}
-
-/** Whether a body gave up because of its signal, as opposed to failing by itself. */
-function isAbort(thrown: unknown, reason: Error): boolean {
-  const error = thrown as Partial<Error> | null | undefined;
-  return error === reason || error?.cause === reason || error?.name === 'AbortError';
 }

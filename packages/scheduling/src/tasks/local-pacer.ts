@@ -74,7 +74,7 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
     const { timing } = this;
     const now = this.#now();
     // The wall clock may have been set back meanwhile. With no run to tell by, that shows as an earlier first slot.
-    if (this.#last - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
+    if (Math.max(this.#last, this.#history?.since ?? -Infinity) - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
     if (timing.kind === 'cron' && !this.#hasTaken) this.#due = Math.min(this.#due, timing.first(now));
     if (how === 'start') return this.#proceed();
     if (this.#place === 'known' && this.#plan(-Infinity).wake < now) this.#due = slotAfterPause(timing, this.#due, now);

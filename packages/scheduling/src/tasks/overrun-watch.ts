@@ -28,7 +28,7 @@ export class OverrunWatch {
     this.#timer = undefined;
     const { clock, events, logger } = this.host;
     for (const run of this.host.work.list()) {
-      if (!(run instanceof Run) || !run.started || run.warnedOfOverrun || run.outcome) continue;
+      if (!(run instanceof Run) || !run.started || run.warnedOfOverrun || run.ended) continue;
       const task = run.task as Task;
       const period = task.pacer.periodAround(run.slot);
       if (period === Infinity) continue;
@@ -40,7 +40,8 @@ export class OverrunWatch {
       run.warnedOfOverrun = true;
       logger.warn(
         `${printable(task.name)} has been running for ${formatDuration(Math.round(duration))}, far past its period of ` +
-          `${formatDuration(Math.round(period))}. If it hangs, give it a timeout and pass its signal on.`,
+          `${formatDuration(Math.round(period))}.` +
+          (task.policies.timeout ? '' : ' If it hangs, give it a timeout and pass its signal on.'),
       );
       if (events.observed) events.emit({ type: 'overrun', task, scheduledAt: dateOf(run.slot), duration });
     }

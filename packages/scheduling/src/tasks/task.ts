@@ -59,7 +59,9 @@ export class Task implements ScheduledTask, RunOwner<Run> {
   }
 
   get lastRun(): RunRecord | null {
-    return this.pacer.lastRun ?? (this.#log?.size ? this.#log.get(0) : null);
+    // Other processes learn of a timeout only when the run gives up its place.
+    const shared = this.stuck ? undefined : this.pacer.lastRun;
+    return shared ?? (this.#log?.size ? this.#log.get(0) : null);
   }
 
   get history(): RunRecord[] {
@@ -72,6 +74,10 @@ export class Task implements ScheduledTask, RunOwner<Run> {
 
   get activeRuns(): number {
     return this.#queue?.active.size ?? 0;
+  }
+
+  get stuck(): boolean {
+    return this.#queue?.active.toArray().some(({ stuck }) => stuck) ?? false;
   }
 
   get enabled(): boolean {
@@ -104,7 +110,8 @@ export class Task implements ScheduledTask, RunOwner<Run> {
   runNow(): Promise<RunRecord> {
     let begin: (() => void) | undefined;
     const result = new Promise<RunRecord>((resolve) => {
-      const source = { ended: (run: Run) => resolve(run.toRecord()) };
+      const ended = (run: Run): void => resolve(run.toRecord());
+      const source = { ended, gaveUp: ended };
       begin = () => {
         begin = undefined;
         const run = new Run(this, { slot: this.host.clock.now(), kind: 'manual', source });
@@ -191,12 +198,21 @@ export class Task implements ScheduledTask, RunOwner<Run> {
     return this.#queue?.active.toArray().filter(({ task }) => task === this) ?? [];
   }
 
-  runEnded(run: Run): void {
+  record(run: Run): void {
     const { events } = this.host;
-    if (run.launched) this.#queue!.active.delete(run);
     (this.#log ??= new RunLog()).add(run, this.policies.historySize);
     if (events.observed) events.emit({ type: run.outcome, task: this, run: run.toRecord() } as TaskEvent);
-    run.source.ended(run);
+  }
+
+  amend(run: Run): void {
+    this.#log!.amend(run);
+  }
+
+  release(run: Run): void {
+    if (run.launched) this.#queue!.active.delete(run);
+  }
+
+  proceed(): void {
     this.#queue?.drain();
     if (this.#queue?.empty) this.#queue = undefined;
   }

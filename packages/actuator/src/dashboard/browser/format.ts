@@ -60,3 +60,8 @@ export function exact(instant: number, now?: number): string {
 export function outcome(name: string): string {
   return OUTCOMES[name] ?? name;
 }
+
+/** The text and the classes of the badge that shows a task's state. */
+export function badge({ state, stuck }: { state: string; stuck: boolean }): [string, string] {
+  return stuck ? ['stuck', 'badge bad'] : [state, `badge ${state}`];
+}

@@ -71,7 +71,8 @@ export function createPanel(changed: () => void): Panel {
 
   function showTask(task: TaskDetail | undefined, absence = ''): void {
     const state = task?.state;
-    set(byId('panel-state'), state ?? absence, `badge ${state ?? ''}`);
+    const [label, classes] = task ? format.badge(task) : [absence, 'badge'];
+    set(byId('panel-state'), label, classes);
     set(byId('panel-words'), task?.words ?? '');
     enable(byId('run'), state !== undefined && state !== 'cancelled');
     enable(byId('apply'), state !== undefined && state !== 'cancelled');

@@ -31,7 +31,7 @@ export function createSummary(choose: (filter: Filter) => void): Summary {
         element,
         update({ count, chosen }) {
           set(number, format.count(count));
-          element.className = filter === 'failing' && count > 0 ? 'bad' : '';
+          element.className = (filter === 'failing' || filter === 'stuck') && count > 0 ? 'bad' : '';
           element.ariaPressed = String(chosen);
           element.hidden = count === 0 && !chosen && !ALWAYS_SHOWN.includes(filter);
         },

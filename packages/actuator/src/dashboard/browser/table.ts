@@ -48,7 +48,7 @@ export function createTable(open: (name: string) => void): (overview: Overview) 
         element.className = task.failing ? 'failing' : '';
         set(words, task.words);
         set(problem, task.problem);
-        set(state, task.state, `badge ${task.state}`);
+        set(state, ...format.badge(task));
         set(last, run ? format.outcome(run.outcome) : 'Not yet', task.failing ? 'bad' : run ? 'good' : 'muted');
         set(lastAt, run ? `${format.relative(run.at, now)} · ${format.exact(run.at, now)}` : '');
         if (slot === undefined) set(next, task.state === 'running' ? 'After this run' : '–', 'muted');

@@ -1,0 +1,97 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isThenable } from '../../support/index.js';
+
+/** What tells of an abort. Its signal is read only for a lazy value, as a run makes one on demand. */
+interface Abortable {
+  readonly signal?: AbortSignal | undefined;
+}
+
+interface Observable {
+  subscribe(observer: { next(value: unknown): void; error(error: unknown): void; complete(): void }): unknown;
+}
+
+type AnyIterator = Iterator<unknown, unknown> | AsyncIterator<unknown, unknown>;
+
+/** A generator that never waits would otherwise keep timers, and so its own timeout, from firing. */
+const STEPS_PER_TURN = 1024;
+
+/**
+ * Does the work of a generator, an async iterable or an Observable, and gives a promise of what it returns or last
+ * emits. An abort stops it. Any other value is given back as it is.
+ */
+function consume(value: unknown, abortable: Abortable): unknown {
+  if (typeof value !== 'object' || value === null || isThenable(value)) return value;
+  // `in` first: a proxy, such as a remote client, may answer to any name.
+  const has = (key: PropertyKey): boolean => key in value && typeof Reflect.get(value, key) === 'function';
+  // Reading a socket would take its data from its owner.
+  if (has(Symbol.asyncIterator) && !has('write')) {
+    return iterate((value as AsyncIterable<unknown>)[Symbol.asyncIterator](), value, abortable);
+  }
+  if (has('next') && has('throw') && has(Symbol.iterator)) return iterate(value as Generator, value, abortable);
+  // An event emitter that can subscribe is a client of some server.
+  return has('subscribe') && !has('on') ? observe(value as Observable, abortable) : value;
+}
+
+/** As {@link consume}, also for what a promise gives. For results that nobody else receives. */
+export function consumeResult(value: unknown, abortable: Abortable): unknown {
+  if (!isThenable(value)) return consume(value, abortable);
+  return Promise.resolve(value).then((result) => consume(result, abortable));
+}
+
+/** As {@link consume}, for what a method has returned. The context of a run, if that is its argument, can abort it. */
+export function consumeCall(value: unknown, args: readonly unknown[], otherwise?: AbortSignal): unknown {
+  if (isThenable(value)) return value;
+  return consume(value, {
+    get signal() {
+      const signal = (args[0] as Abortable | undefined)?.signal;
+      return signal instanceof AbortSignal ? signal : otherwise;
+    },
+  });
+}
+
+async function iterate(iterator: AnyIterator, source: { destroy?(): void }, { signal }: Abortable): Promise<unknown> {
+  let closing: Promise<unknown> | undefined;
+  const close = (): Promise<unknown> => (closing ??= (async () => iterator.return?.())());
+  let interrupt: ((error: unknown) => void) | undefined;
+  // An async generator finishes its step before it returns. Other iterators may never answer once they have returned.
+  const aborted = (): void => {
+    source.destroy?.();
+    if (interrupt) close().then(() => interrupt?.(signal!.reason), interrupt);
+  };
+  const next = (): Promise<IteratorResult<unknown, unknown>> =>
+    new Promise((resolve, reject) => void Promise.resolve(iterator.next()).then(resolve, (interrupt = reject)));
+  signal?.addEventListener('abort', aborted);
+  try {
+    for (let steps = 1; !signal?.aborted; steps++) {
+      const { done, value } = await next();
+      interrupt = undefined;
+      if (done) return value;
+      await value;
+      if (steps % STEPS_PER_TURN === 0) await nextTurn();
+    }
+    throw signal.reason;
+  } catch (error) {
+    await close();
+    // A stream that was destroyed calls that an error of its own.
+    throw signal?.aborted && source.destroy ? signal.reason : error;
+  } finally {
+    signal?.removeEventListener('abort', aborted);
+  }
+}
+
+async function observe(source: Observable, { signal }: Abortable): Promise<unknown> {
+  signal?.throwIfAborted();
+  let subscription: { unsubscribe?(): void } | undefined;
+  let aborted!: () => void;
+  try {
+    return await new Promise((resolve, reject) => {
+      let last: unknown;
+      signal?.addEventListener('abort', (aborted = () => reject(signal.reason)));
+      const observer = { next: (value: unknown) => void (last = value), error: reject, complete: () => resolve(last) };
+      subscription = source.subscribe(observer) as typeof subscription;
+    });
+  } finally {
+    signal?.removeEventListener('abort', aborted);
+    subscription?.unsubscribe?.();
+  }
+}
