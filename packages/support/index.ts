@@ -1,4 +1,4 @@
-export { didYouMean } from './src/did-you-mean.js';
+export { didYouMean, editDistance } from './src/did-you-mean.js';
 export { guard, isThenable, tellHandler, unlessThrows } from './src/guard.js';
 export { defaultLogger, safeLogger, type Logger } from './src/logger.js';
 export { SchedulingError } from './src/scheduling-error.js';
@@ -7,11 +7,13 @@ export {
   collectOptions,
   internal,
   InvalidOptionsError,
+  isBlank,
   readArray,
   readBoolean,
   readCallback,
   readChoice,
   readInteger,
+  readLimit,
   readObjectWith,
   readOptions,
   readText,
@@ -24,3 +26,4 @@ export { Heap } from './src/heap.js';
 export { type Linked, LinkedList } from './src/linked-list.js';
 export { loadPeer } from './src/load-peer.js';
 export { waitBriefly } from './src/wait-briefly.js';
+export { whyUnexpanded } from './src/why-unexpanded.js';

@@ -1,11 +1,11 @@
-import { InvalidOptionsError, readBoolean, readInteger, readOptions } from '../../support/index.js';
+import { InvalidOptionsError, readBoolean, readLimit, readOptions } from '../../support/index.js';
 import { type Duration, readDuration } from '../../time/index.js';
 import { type EnvironmentOptions, environmentReaders } from './environment.js';
 import { PooledTaskExecutor } from './pooled-task-executor.js';
 
 /** Options of a {@link SimpleAsyncTaskExecutor}. */
 export interface SimpleAsyncTaskExecutorOptions extends EnvironmentOptions {
-  /** The most work at once; the rest waits its turn. Default: no limit. */
+  /** The most work at once; the rest waits its turn. Default: no limit, which -1 also means. */
   concurrencyLimit?: number;
   /** Refuses work over the limit instead of letting it wait. Default `false`. */
   rejectTasksWhenLimitReached?: boolean;
@@ -14,7 +14,7 @@ export interface SimpleAsyncTaskExecutorOptions extends EnvironmentOptions {
 }
 
 /** Readers of the options that the simple executor and the simple scheduler share. */
-export const simpleReaders = { concurrencyLimit: readInteger(1), taskTerminationTimeout: readDuration };
+export const simpleReaders = { concurrencyLimit: readLimit, taskTerminationTimeout: readDuration };
 const readers = { ...environmentReaders, ...simpleReaders, rejectTasksWhenLimitReached: readBoolean };
 
 /** The grace period, under whichever of its two names it was given. */

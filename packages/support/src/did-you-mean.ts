@@ -15,7 +15,8 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
   return best === undefined ? '' : ` Did you mean ${quote(best)}?`;
 }
 
-function editDistance(from: string, to: string): number {
+/** How many letters have to be added, removed, replaced or swapped with a neighbour. */
+export function editDistance(from: string, to: string): number {
   let earlier: number[] = [];
   let previous = Array.from({ length: to.length + 1 }, (_, index) => index);
   for (let row = 0; row < from.length; row++) {

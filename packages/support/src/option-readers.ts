@@ -94,6 +94,11 @@ export function refuse(expected: string, input: unknown, hint = ''): never {
   throw new SchedulingError('ERR_INVALID_OPTIONS', `expected ${expected}, received ${quote(input)}.${hint}`);
 }
 
+/** Whether a value is empty text, as `${key:}` and a variable without a value give. */
+export function isBlank(input: unknown): boolean {
+  return typeof input === 'string' && input.trim() === '';
+}
+
 const BOOLEANS = new Map<unknown, boolean>([
   ...[true, 'true', 'on', 'yes', '1'].map((word) => [word, true] as const),
   ...[false, 'false', 'off', 'no', '0'].map((word) => [word, false] as const),
@@ -110,12 +115,18 @@ export const readText: Reader<string> = (input) =>
 /** Reads a whole number from `least`, or `Infinity` where `most` allows it. */
 export function readInteger(least: number, most = Infinity): Reader<number> {
   return (input) => {
-    const value = typeof input === 'string' && /^\s*(-?\d+|Infinity)\s*$/.test(input) ? Number(input) : input;
+    const value = typeof input === 'string' && /^\s*([+-]?\d+|Infinity)\s*$/.test(input) ? Number(input) : input;
     const whole = typeof value === 'number' && (Number.isInteger(value) || value === Infinity);
     if (whole && value >= least && value <= most) return value;
     return refuse(`a whole number ${most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`}`, input);
   };
 }
+
+const readPositive = readInteger(1);
+
+/** Reads a whole number from 1, or Spring's -1 for no limit. */
+export const readLimit: Reader<number> = (input) =>
+  (typeof input === 'string' ? input.trim() === '-1' : input === -1) ? Infinity : readPositive(input);
 
 /** Reads one of `choices`, in any case, with `-` and `_` alike. */
 export function readChoice<const Choice extends string>(...choices: Choice[]): Reader<Choice> {

@@ -1,4 +1,4 @@
-import { quote, type Reader, SchedulingError } from '../../support/index.js';
+import { quote, type Reader, SchedulingError, whyUnexpanded } from '../../support/index.js';
 
 /** A length of time: a number (of milliseconds, unless a `timeUnit` applies), `90s`, `1.5h`, `1h 30m` or `PT5M`. */
 export type Duration = number | string;
@@ -24,9 +24,12 @@ const LONGEST_TEXT = 100;
 const NUMBER = String.raw`(\d+(?:\.\d+)?|\.\d+)`;
 const BARE = new RegExp(`^${NUMBER}$`);
 const PART = new RegExp(String.raw`${NUMBER}\s*([a-z]+)\s*`, 'gy');
+/** As in Java, each part may have a sign, and a comma for its point. */
+const AMOUNT = String.raw`([+-]?(?:\d+(?:[.,]\d+)?|\.\d+))`;
 const ISO = new RegExp(
-  `^p(?=.)(?:${NUMBER}w)?(?:${NUMBER}d)?(?:t(?=.)(?:${NUMBER}h)?(?:${NUMBER}m)?(?:${NUMBER}s)?)?$`,
+  `^p(?=.)(?:${AMOUNT}w)?(?:${AMOUNT}d)?(?:t(?=.)(?:${AMOUNT}h)?(?:${AMOUNT}m)?(?:${AMOUNT}s)?)?$`,
 );
+const JAVA_LONG_MAX = 2 ** 63;
 
 /** Milliseconds in one `unit`. */
 export function parseTimeUnit(unit: string): number {
@@ -38,26 +41,38 @@ export function parseTimeUnit(unit: string): number {
   );
 }
 
+/** A duration in milliseconds, even if it is negative or too long; `NaN` for what is none. */
+export function measureDuration(duration: unknown, unit: string = 'ms'): number {
+  const size = parseTimeUnit(unit);
+  if (typeof duration === 'number') return duration * size;
+  if (typeof duration !== 'string' || duration.length > LONGEST_TEXT) return NaN;
+  const text = duration.trim().toLowerCase();
+  // Spring also writes a signed duration as -(1h 30m).
+  const [, sign, inParentheses, plain] = /^([+-])(?:\((.*)\)|(.*))$/.exec(text) ?? [];
+  const length = parseText(inParentheses ?? plain ?? text, size);
+  return sign === '-' ? 0 - length : length;
+}
+
 /** Converts a duration to milliseconds. A bare number counts in `unit`. Zero is allowed; less is not. */
 export function parseDuration(duration: Duration, unit: string = 'ms'): number {
-  const size = parseTimeUnit(unit);
-  const value = typeof duration === 'number' ? duration * size : parseText(duration, size);
+  const value = measureDuration(duration, unit);
   if (value >= 0 && value <= Number.MAX_SAFE_INTEGER) {
     // Rounds to nanoseconds, because 1.1 * 1000 is not 1100 in binary.
     return Number.isInteger(value) ? value : Number(value.toFixed(6));
   }
   throw new SchedulingError(
     'ERR_INVALID_DURATION',
-    `${quote(duration)} is not a duration: ${reason(duration, value)}.`,
+    `${quote(duration)} is not a duration: ${whyUnexpanded(duration) ?? `${reason(duration, value)}.`}`,
   );
 }
 
-function parseText(duration: unknown, bareSize: number): number {
-  if (typeof duration !== 'string' || duration.length > LONGEST_TEXT) return NaN;
-  const text = duration.trim().toLowerCase();
+function parseText(text: string, bareSize: number): number {
   if (BARE.test(text)) return Number(text) * bareSize;
   const iso = ISO.exec(text);
-  if (iso) return iso.slice(1).reduce((sum, amount, index) => sum + Number(amount ?? 0) * UNITS[index]![0], 0);
+  if (iso) {
+    const amounts = iso.slice(1).map((amount = '0') => Number(amount.replace(',', '.')));
+    return amounts.reduce((sum, amount, index) => sum + amount * UNITS[index]![0], 0);
+  }
   let total = 0;
   let read = 0;
   let previous = Infinity;
@@ -72,8 +87,17 @@ function parseText(duration: unknown, bareSize: number): number {
 }
 
 function reason(duration: unknown, value: number): string {
-  if (value > 0) return `the longest is ${Number.MAX_SAFE_INTEGER} ms`;
-  if (value < 0 || (typeof duration === 'string' && /^\s*-\s*[\dp]/i.test(duration))) return 'it must not be negative';
+  const longest = `the longest is ${Number.MAX_SAFE_INTEGER} ms`;
+  const text =
+    typeof duration === 'string' || typeof duration === 'number' ? String(duration).trim().slice(0, LONGEST_TEXT) : '';
+  if (Number(text) === JAVA_LONG_MAX) return `it is Java's Long.MAX_VALUE, which stands for never, and ${longest}`;
+  if (value > 0) return longest;
+  if (/^(?:\S+ +){4,6}\S+$/.test(text) && /[*?]/.test(text) && !/^\d+(?: \* \d+)+$/.test(text)) {
+    return 'it looks like a cron expression, which goes in the option cron';
+  }
+  const rate = /^rate ?\((\d+ \w+)\)$/i.exec(text)?.[1];
+  if (rate && measureDuration(rate) > 0) return `it is a rate of AWS. Write ${quote(rate)}`;
+  if (value < 0 || /^-\s*[\dp]/i.test(text)) return 'it must not be negative';
   return 'write a number of milliseconds, or a text such as "90s", "1.5h", "1h 30m" or "PT5M"';
 }
 

@@ -1,4 +1,5 @@
-import { didYouMean, quote, SchedulingError } from '../../support/index.js';
+import { quote, SchedulingError, whyUnexpanded } from '../../support/index.js';
+import { suggestZone } from './suggest-zone.js';
 import { ZoneOffsets } from './zone-offsets.js';
 
 const MINUTE = 60_000;
@@ -7,6 +8,7 @@ const MOST_SPELLINGS = 2000;
 const FIXED_OFFSET = /^(?:UTC|GMT|UT)?([+-])(\d\d?)(?::?([0-5]\d))?$/i;
 /** `Intl` knows more three-letter names than IANA does, and reads BST as Bangladesh. */
 const ABBREVIATION = /^(?!UCT|CET|EET|MET|WET|EST|MST|HST|PRC|ROC|ROK)[a-z]{3}$/i;
+const AMBIGUOUS = ' Abbreviations mean different zones in different countries.';
 
 const zonesBySpelling = new Map<string, TimeZone>();
 const offsetsByZone = new Map<string, ZoneOffsets>();
@@ -81,9 +83,9 @@ export class TimeZone {
     try {
       format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset', second: 'numeric' });
     } catch {
-      throw invalidZone(name, suggestZone(name));
+      throw invalidZone(name, /^[A-Z]{2,4}T$/.test(name) ? AMBIGUOUS : suggestZone(name));
     }
-    if (ABBREVIATION.test(name)) throw invalidZone(name, ' Abbreviations mean different zones in different countries.');
+    if (ABBREVIATION.test(name)) throw invalidZone(name, AMBIGUOUS);
     const canonical = format.resolvedOptions().timeZone;
     if (!offsetsByZone.has(canonical)) offsetsByZone.set(canonical, new ZoneOffsets(format));
     // An alias keeps the user's name: `Intl` would turn Europe/Kyiv into Europe/Kiev.
@@ -119,16 +121,9 @@ function offsetName(minutes: number): string {
   return `${minutes < 0 ? '-' : '+'}${parts.join(':')}`;
 }
 
-function suggestZone(name: string): string {
-  if (name.length < 3) return '';
-  const zones = [...Intl.supportedValuesOf('timeZone'), 'UTC'];
-  const cityOf = (zone: string): string => zone.replace(/.*\//, '').replaceAll(' ', '_').toLowerCase();
-  const sameCity = zones.find((zone) => cityOf(zone) === cityOf(name));
-  if (sameCity) return ` Did you mean ${quote(sameCity)}?`;
-  return name.includes('/') ? didYouMean(name, zones) : '';
-}
-
 function invalidZone(name: unknown, hint: string = ''): SchedulingError {
+  const unexpanded = whyUnexpanded(name);
+  if (unexpanded) return new SchedulingError('ERR_INVALID_ZONE', `${quote(name)} is not a time zone: ${unexpanded}`);
   return new SchedulingError(
     'ERR_INVALID_ZONE',
     `${quote(name)} is not a time zone.${hint} Use an IANA name such as "Europe/Paris", "UTC", or an offset such as "+02:00".`,
