@@ -2,8 +2,10 @@ import { types } from 'node:util';
 import { quote, SchedulingError } from '../../support/index.js';
 import { TimeZone } from '../../time/index.js';
 import { type CronDialect, type CronOptions, type DstRule, readCronOptions } from './cron-options.js';
+import { warningsOf } from './cron-warnings.js';
+import { explainRefusal } from './explain-refusal.js';
 import { LAST_INSTANT, nextInstant } from './next-instant.js';
-import { parseCron } from './parse-cron.js';
+import { parseCron, type ParsedCron } from './parse-cron.js';
 import type { WallPattern } from './wall-pattern.js';
 
 const MOST_CACHED = 10_000;
@@ -33,7 +35,9 @@ export class CronExpression {
   #lastAnswer = -Infinity;
 
   private constructor(input: string, zone: TimeZone, statedDialect: CronDialect | undefined, dst: DstRule) {
-    const { text, dialect, pattern, warnings } = parseCron(input, statedDialect);
+    const parsed = parseOrExplain(input, statedDialect);
+    const { text, dialect, pattern } = parsed;
+    const warnings = warningsOf(parsed, statedDialect);
     const never = `The cron expression ${quote(text)} can never fire`;
     if (pattern.isEmpty) {
       warnings.push(`${never}: no date matches it. Check the day and month fields; L is the last day of any month.`);
@@ -107,6 +111,14 @@ export class CronExpression {
   /** The expression's text. */
   toString(): string {
     return this.text;
+  }
+}
+
+function parseOrExplain(input: string, stated: CronDialect | undefined): ParsedCron {
+  try {
+    return parseCron(input, stated);
+  } catch (refusal) {
+    throw explainRefusal(input, stated, refusal);
   }
 }
 

@@ -27,13 +27,16 @@ const LIMITS: Readonly<Record<CronFieldName, Limits>> = {
   'day-of-week': { min: 0, max: 7, names: WEEKDAYS, unit: 'd', extras: 'FRIL, MON#2' },
   year: { min: 1970, max: 2199 },
 };
+const FULL_NAMES = (
+  'SUNDAYS MONDAYS TUESDAYS WEDNESDAYS THURSDAYS FRIDAYS SATURDAYS ' +
+  'JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER'
+).split(' ');
 const ITEM = /^(?:(\*)|([A-Z\d]+)(?:-([A-Z\d]+))?)?(?:\/(\d+))?$/;
 
 /** The expression that a field belongs to. */
 export interface FieldSource {
   readonly text: string;
   readonly dialect: CronDialect;
-  readonly warnings: string[];
 }
 
 /** One field of an expression: reads values, ranges and steps, and words its own errors. */
@@ -42,19 +45,29 @@ export class CronField {
   readonly items: readonly string[];
   /** Whether the field is anything but `*` or `?`. */
   readonly isSet: boolean;
+  readonly name: CronFieldName;
+  readonly text: string;
   readonly #source: FieldSource;
-  readonly #name: CronFieldName;
-  readonly #text: string;
   readonly #limits: Limits;
 
   constructor(source: FieldSource, name: CronFieldName, text: string) {
     this.#source = source;
-    this.#name = name;
-    this.#text = text;
+    this.name = name;
+    this.text = text;
     this.#limits = name === 'day-of-week' && source.dialect === 'quartz' ? { ...LIMITS[name], min: 1 } : LIMITS[name];
     const isBlank = text === '?' && name.startsWith('day-');
     this.isSet = text !== '*' && !isBlank;
     this.items = isBlank ? ['*'] : text.toUpperCase().split(',');
+  }
+
+  /** After how many values the field starts over. */
+  get cycle(): number {
+    return this.name === 'day-of-week' ? 7 : this.#limits.max - this.#limits.min + 1;
+  }
+
+  /** The duration suffix of one step, where a step has a fixed length. */
+  get unit(): string | undefined {
+    return this.#limits.unit;
   }
 
   /** Every value of a field that has only ordinary items. */
@@ -72,22 +85,19 @@ export class CronField {
     const { min, max } = this.#limits;
     let from = first ? this.value(first) : min;
     let to = last ? this.value(last) : max;
-    if (this.#name === 'day-of-week' && dialect !== 'quartz') {
+    if (this.name === 'day-of-week' && dialect !== 'quartz') {
       // Sunday is 0 where it opens a range and 7 where it closes one. Spring's week starts on Monday.
       if (last && from === 7 && to !== 7) from = 0;
       if (last && to === 0 && from !== 0) to = 7;
       if (dialect === 'spring' && star) from = 1;
       if (dialect === 'spring' && first === 'SUN' && !last) from = 7;
     }
-    if (from > to && (dialect !== 'quartz' || this.#name === 'year')) {
-      const fix = this.#name === 'year' || stepText ? 'the lower value first' : quote(`${from}-${max},${min}-${to}`);
-      this.fail(`the range ${quote(item)} runs backwards. Write ${fix}.`);
-    }
     const step = Number(stepText ?? 1);
     if (step < 1 || !Number.isSafeInteger(step)) this.fail(`${quote(stepText)} is no step. Use 1 or more, as in */5.`);
-    const values = this.#range(from, to, step);
-    this.#checkStep(item, step, !last, values);
-    return values;
+    if (from > to && (dialect !== 'quartz' || this.name === 'year')) {
+      this.fail(`the range ${quote(item)} runs backwards. ${this.#insteadOfWrapping(item, from, to, step)}`);
+    }
+    return this.#range(from, to, step);
   }
 
   /** A number or name, checked against the field's limits. */
@@ -98,18 +108,19 @@ export class CronField {
       return Number(word);
     }
     if (names?.includes(word)) return names.indexOf(word) + min;
-    const meant = names?.find((name) => word.startsWith(name));
+    // MONTHLY is not Monday.
+    const meant = FULL_NAMES.some((full) => full.startsWith(word)) && names?.find((name) => word.startsWith(name));
     return this.fail(`${quote(word)} is not a value.${meant ? ` Did you mean "${meant}"?` : ''} ${this.#usage()}`);
   }
 
   /** Throws an error that points at this field. */
   fail(problem: string): never {
-    const where = `in the ${this.#name} field ${quote(this.#text)}`;
-    throw new InvalidCronError(this.#source.text, `${where}, ${problem}`, this.#name);
+    const where = `in the ${this.name} field ${quote(this.text)}`;
+    throw new InvalidCronError(this.#source.text, `${where}, ${problem}`, this.name);
   }
 
   #range(from: number, to: number, step: number): number[] {
-    if (step > 1 && from < to && this.#name !== 'year') {
+    if (step > 1 && from < to && this.name !== 'year') {
       // Dialects are resolved by now, and the seconds field has room for the numbers of all the others.
       return [...CronExpressionParser.parse(`${from}-${to}/${step} 0 0 1 1 0`).fields.second.values];
     }
@@ -120,25 +131,26 @@ export class CronField {
     return Array.from({ length }, (_, index) => min + ((from - min + index * step) % size));
   }
 
-  // A step restarts with the next larger unit, so "*/90" and "*/45" minutes are not the intervals they look like.
-  #checkStep(item: string, step: number, isOpenEnded: boolean, values: readonly number[]): void {
-    const { min, max, unit } = this.#limits;
-    const cycle = this.#name === 'day-of-week' ? 7 : max - min + 1;
-    const isUneven = isOpenEnded && cycle % step !== 0 && ['second', 'minute', 'hour'].includes(this.#name);
-    if (step <= cycle && !isUneven) return;
-    this.#source.warnings.push(
-      `In the cron expression ${quote(this.#source.text)}, ${quote(item)} in the ${this.#name} field is not an ` +
-        `interval of ${step}: it matches only ${values.join(',')} and then starts over. ` +
-        (unit
-          ? `For an even interval use fixedRate: '${step}${unit}'; otherwise list the values.`
-          : 'List the values.'),
-    );
+  #insteadOfWrapping(item: string, from: number, to: number, step: number): string {
+    if (this.name === 'year') return 'Write the lower value first.';
+    const { min, max } = this.#limits;
+    const length = Math.floor((to + this.cycle - from) / step) + 1;
+    const values = Array.from({ length }, (_, index) => min + ((from - min + index * step) % this.cycle));
+    const advice = `In its place, write ${quote(step > 1 ? values.join(',') : `${from}-${max},${min}-${to}`)}.`;
+    // Only Quartz wraps, so that is where such a range may come from.
+    const mayBeQuartz = this.name === 'day-of-week' && this.#source.dialect === 'spring' && /(?:^|-)\d/.test(item);
+    return mayBeQuartz ? `${advice} If 1 is meant as Sunday, set dialect: 'quartz' instead.` : advice;
   }
 
   #whyUnreadable(item: string): string {
-    if (item === '') return 'a list has an empty entry. Remove the extra comma, or the blank next to it.';
-    if (item.includes('?')) return '"?" can only stand alone in a day field. Use "*".';
-    if (/^\/\d+$/.test(item)) return `the step has no start. Write ${quote(`*${item}`)}.`;
+    if (item === '') return 'a list has an empty entry. Add the value, or remove the extra comma.';
+    if (item.includes('?')) {
+      // In any later field, it shows that the fields are not the ones their writer had in mind.
+      const isFirst = this.#source.text.startsWith('? ') && this.text === '?';
+      return `"?" can only stand alone in a day field. ${isFirst ? 'Use "*".' : 'Check the order of the fields.'}`;
+    }
+    if (/^\/\d+$/.test(item))
+      return `the step has no start. Write ${quote(`*${item}`)}, or remove a stray blank before it.`;
     return `${quote(item)} cannot be read. ${this.#usage()}`;
   }
 

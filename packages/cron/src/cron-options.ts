@@ -1,4 +1,4 @@
-import { readChoice, readOptions } from '../../support/index.js';
+import { isBlank, readChoice, readOptions } from '../../support/index.js';
 
 /** Whose cron syntax an expression is in. They differ in fields, weekday numbers and how the day fields combine. */
 export type CronDialect = 'spring' | 'unix' | 'quartz';
@@ -24,7 +24,7 @@ export interface CronOptions {
 
 const readers = {
   // Checked where it is looked up.
-  zone: (input: unknown): string => input as string,
+  zone: (input: unknown): string | undefined => (isBlank(input) ? undefined : (input as string)),
   dialect: readChoice<CronDialect>('spring', 'unix', 'quartz'),
   dst: readChoice<DstRule>('once', 'wall-clock'),
 };

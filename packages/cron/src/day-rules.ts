@@ -30,9 +30,19 @@ export function parseDays(dayOfMonth: CronField, dayOfWeek: CronField, dialect: 
   if (dayOfMonth.isSet && dayOfWeek.isSet) {
     if (dialect === 'unix') return anyOf([byDate, byWeekday]);
     if (dialect === 'quartz')
-      dayOfWeek.fail('Quartz does not allow both day fields to be set. Put "?" in one of them.');
+      dayOfWeek.fail('Quartz does not allow both day fields to be set. Put "?" in the one that is not meant.');
   }
   return (length, firstWeekday) => byDate(length, firstWeekday) & byWeekday(length, firstWeekday);
+}
+
+/** Whether a day field rules out no day, as `1-31` does. */
+export function matchesEveryDay(field: CronField, dialect: CronDialect): boolean {
+  const rule = anyOf(
+    field.items.map((item) =>
+      field.name === 'day-of-month' ? dateRule(field, item) : weekdayRule(field, item, dialect),
+    ),
+  );
+  return rule(31, SUNDAY) === 2 ** 31 - 1;
 }
 
 /** Refuses a weekday number, for where it is unknown whether 1 is Sunday or Monday. */

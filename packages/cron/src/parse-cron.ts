@@ -1,12 +1,22 @@
-import { didYouMean, quote } from '../../support/index.js';
+import { editDistance, quote } from '../../support/index.js';
 import { CronField, type FieldSource } from './cron-field.js';
 import type { CronDialect } from './cron-options.js';
 import { parseDays, requireWeekdayNames } from './day-rules.js';
 import { InvalidCronError, type CronFieldName } from './invalid-cron-error.js';
 import { WallPattern } from './wall-pattern.js';
 
-const LONGEST_EXPRESSION = 1000;
-const ORDER: readonly CronFieldName[] = ['second', 'minute', 'hour', 'day-of-month', 'month', 'day-of-week', 'year'];
+/** In characters. */
+export const LONGEST_EXPRESSION = 1000;
+/** Every field, as the longest dialect has them. */
+export const FIELD_ORDER: readonly CronFieldName[] = [
+  'second',
+  'minute',
+  'hour',
+  'day-of-month',
+  'month',
+  'day-of-week',
+  'year',
+];
 const DIALECT_BY_COUNT: Readonly<Record<number, CronDialect>> = { 5: 'unix', 6: 'spring', 7: 'quartz' };
 const SHAPES: Readonly<Record<CronDialect, string>> = {
   unix: '5 (minute hour day-of-month month day-of-week)',
@@ -36,17 +46,17 @@ export function parseCron(input: string, stated: CronDialect | undefined): Parse
   if (input.length > LONGEST_EXPRESSION) {
     throw new InvalidCronError(input, `it has ${input.length} characters; the limit is ${LONGEST_EXPRESSION}.`);
   }
-  const text = input.trim().replace(/\s+/g, ' ');
+  const text = singleSpaced(input);
   if (text === '') throw new InvalidCronError(input, 'it is empty. Write one such as "0 0 6 * * *".');
-  if (/^(["'`]).*\1$/.test(text)) throw new InvalidCronError(text, 'the quotes are part of the value. Remove them.');
 
   const isMacro = text.startsWith('@');
   const words = (isMacro ? expandMacro(text) : text).split(' ');
   const dialect = isMacro ? (stated ?? 'spring') : chooseDialect(text, words.length, stated);
   if (words.length === 5) words.unshift('0');
 
-  const source: FieldSource = { text, dialect, warnings: [] };
-  const field = (name: CronFieldName): CronField => new CronField(source, name, words[ORDER.indexOf(name)] ?? '*');
+  const source: FieldSource = { text, dialect };
+  const fields = FIELD_ORDER.map((name, at) => new CronField(source, name, words[at] ?? '*'));
+  const field = (name: CronFieldName): CronField => fields[FIELD_ORDER.indexOf(name)]!;
   const [dayOfWeek, year] = [field('day-of-week'), field('year')];
   if (dialect === 'quartz' && stated === undefined) requireWeekdayNames(dayOfWeek);
   const pattern = new WallPattern({
@@ -60,12 +70,20 @@ export function parseCron(input: string, stated: CronDialect | undefined): Parse
   return { ...source, pattern, field };
 }
 
+/** `text` with one blank between its words, and none around them. */
+export function singleSpaced(text: string): string {
+  return text.trim().replace(/\s+/g, ' ');
+}
+
 function expandMacro(text: string): string {
   const expansion = MACROS.get(text.toLowerCase());
   if (expansion) return expansion;
-  let hint = didYouMean(text, MACROS.keys());
-  if (/^@every\b/i.test(text)) hint = ' For an interval, use fixedRate.';
-  if (/^@reboot$/i.test(text)) hint = ' To run once at start, use initialDelay alone.';
+  // One slip at most, and no number: @biweekly and @2hourly are schedules of their own.
+  const meant = /\d/.test(text)
+    ? undefined
+    : [...MACROS.keys()].find((macro) => editDistance(text.toLowerCase(), macro) === 1);
+  let hint = meant ? ` Did you mean ${quote(meant)}?` : '';
+  if (/^@every/i.test(text)) hint = ' For an interval, use fixedRate.';
   throw new InvalidCronError(text, `there is no such macro.${hint} The macros are ${[...MACROS.keys()].join(', ')}.`);
 }
 
@@ -82,6 +100,8 @@ function chooseDialect(text: string, count: number, stated: CronDialect | undefi
       `${found}.${macro} Write ${SHAPES.spring}, 5 without the second, or 7 with a year, separated by blanks.`,
     );
   }
-  const fix = implied ? `Change the fields, or set dialect: '${implied}'.` : 'Separate them by blanks.';
+  const fix = implied
+    ? `Change the fields. Only if they are ${SHAPES[implied]}, and 1 is ${implied === 'quartz' ? 'Sunday' : 'Monday'}, set dialect: '${implied}'.`
+    : 'Separate them by blanks.';
   throw new InvalidCronError(text, `${found}, but the ${stated} dialect takes ${SHAPES[stated]}. ${fix}`);
 }

@@ -2,6 +2,8 @@ import { printable, quote } from '../../../support/index.js';
 import { CronSchedule } from '../triggers/schedule.js';
 import type { Task } from './task.js';
 
+const BEFORE_1970 = Date.UTC(1969, 0);
+
 /** Logs what is doubtful about a task's schedule. */
 export function warnOfSchedule({ name, timing, policies, host }: Task): void {
   const warn = (text: string): void => host.logger.warn(`${printable(name)}: ${text}`);
@@ -10,8 +12,8 @@ export function warnOfSchedule({ name, timing, policies, host }: Task): void {
   if (!(timing instanceof CronSchedule)) return;
   const { warnings, text, dialect } = timing.expression;
   for (const warning of warnings) warn(warning);
-  // Only that dialect has years, which can all be past.
-  if (dialect === 'quartz' && warnings.length === 0 && timing.next(host.clock.now()) === Infinity) {
+  // Only that dialect has years, which can all be past. One that never had a time has its warning already.
+  if (dialect === 'quartz' && timing.next(host.clock.now()) === Infinity && timing.next(BEFORE_1970) !== Infinity) {
     warn(`${quote(text)} has no time left in the future, so it will never fire.`);
   }
 }
