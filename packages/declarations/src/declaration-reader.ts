@@ -34,9 +34,7 @@ export class DeclarationReader {
   definitionOf(declaration: Declaration, name: string): RawDefinition {
     const { definition: own, isAsync } = declaration;
     const definition = this.#overrideOf(declaration, name)?.applyTo(own) ?? own;
-    const onSlots = definition.cron ?? definition.fixedRate ?? definition.fixedRateString;
-    const overlaps = isAsync && onSlots !== undefined && definition.overlap === undefined;
-    return overlaps && !this.#isClustered(definition) ? { ...definition, overlap: 'allow' } : definition;
+    return isAsync && this.#mayOverlap(definition) ? { ...definition, overlap: 'allow' } : definition;
   }
 
   /** Reports the faults of a declaration, and gives its plan if it has none. */
@@ -53,7 +51,7 @@ export class DeclarationReader {
 
   /** All that a plan depends on, to tell whether a reload concerns it. */
   resolved(declaration: Declaration, name: string): RawDefinition {
-    const definition = resolveDefinition(this.definitionOf(declaration, name), this.#settings.resolve!, []);
+    const definition = resolveDefinition(this.definitionOf(declaration, name), this.#settings.resolve, []);
     const zone = definition.zone ?? (definition.cron === undefined ? undefined : this.switches.zone);
     return { ...definition, zone, switchedOn: this.switches.enabled, problem: declaration.problem };
   }
@@ -90,9 +88,15 @@ export class DeclarationReader {
     return [...origins];
   }
 
-  #isClustered({ cluster }: RawDefinition): boolean {
-    const isLocal = (): boolean => !definitionReaders.cluster(mapTexts(cluster ?? false, this.#settings.resolve!));
-    return !unlessThrows(isLocal);
+  /** Whether it runs on slots, on this node alone, and has no overlap policy of its own. */
+  #mayOverlap(definition: RawDefinition): boolean {
+    const { cron, fixedRate, fixedRateString, overlap, cluster } = resolveDefinition(
+      definition,
+      this.#settings.resolve,
+      [],
+    );
+    if ((cron ?? fixedRate ?? fixedRateString) === undefined || overlap !== undefined) return false;
+    return unlessThrows(() => !definitionReaders.cluster(cluster ?? false)) ?? false;
   }
 
   #overrideOf(declaration: Declaration, name: string): TaskSection | undefined {

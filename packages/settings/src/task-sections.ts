@@ -1,6 +1,7 @@
 import { canonicalKey, type Config, type ConfigEntry } from '../../config/index.js';
-import { mergeDefinition, NESTED_OPTIONS, type RawDefinition } from '../../scheduling/index.js';
-import { printable, quote } from '../../support/index.js';
+import { mayBeEmpty, mergeDefinition, NESTED_OPTIONS, type RawDefinition } from '../../scheduling/index.js';
+import { isBlank, printable, quote, unlessThrows } from '../../support/index.js';
+import { serviceOf } from './service-links.js';
 import { TASKS } from './setting-table.js';
 import { hintFor, parseTaskKey, type TaskKey } from './task-keys.js';
 
@@ -75,15 +76,19 @@ export function readTaskSections(config: Config, report: (message: string) => vo
   const sections = new Map<string, TaskSection>();
   const names = declaredNames(config, report);
   for (const entry of config.childrenOf(TASKS)) {
+    if (serviceOf(entry, config)) continue;
     const key = parseTaskKey(entry.rest);
     if (!key) {
       report(`${quote(entry.key)} (from ${printable(entry.origin)}) is not an option of a task.${hintFor(entry.rest)}`);
       continue;
     }
+    // Left out here, an empty option overrides nothing. A placeholder at fault is reported with the task.
+    const isEmpty = isBlank(unlessThrows(() => config.resolve(entry.rawValue)));
+    if (isEmpty && mayBeEmpty(key.option, key.member)) continue;
     const id = idOf(key.name);
     const section = sections.get(id) ?? new TaskSection(names.get(id) ?? key.name);
     sections.set(id, section);
-    section.add(key, entry);
+    section.add(key, isEmpty ? { ...entry, rawValue: '' } : entry);
   }
   return sections;
 }

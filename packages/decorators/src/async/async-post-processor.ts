@@ -78,7 +78,7 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
   #methodsOf(type: Class | undefined): AsyncMethods | undefined {
     if (!type) return undefined;
     if (this.#methods.has(type)) return this.#methods.get(type);
-    const methods = asyncMethodsOf(type);
+    const methods = this.#setup.withoutEmptyNames(asyncMethodsOf(type));
     this.#methods.set(type, methods);
     if (methods) this.#unchecked?.push(type);
     return methods;

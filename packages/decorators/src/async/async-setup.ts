@@ -3,16 +3,18 @@ import type { TaskExecutor } from '../../../execution/index.js';
 import { bindingsNamed, type TaskRuntime, theOneNamed } from '../../../runtime/index.js';
 import {
   didYouMean,
+  isBlank,
   messageOf,
   quote,
   readCallback,
   type Reader,
   readObjectWith,
   SchedulingError,
+  unlessThrows,
 } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
 import { ASYNC_CONFIGURERS, type AsyncConfigurer } from './async-configurer.js';
-import { AsyncUncaughtExceptionHandler } from './async.js';
+import { type AsyncMethods, AsyncUncaughtExceptionHandler } from './async.js';
 
 const LONGEST_WAIT = 5000;
 const readExecutor = readObjectWith<TaskExecutor>('submit');
@@ -32,6 +34,12 @@ export class AsyncSetup {
     private readonly runtime: TaskRuntime,
   ) {
     runtime.beans(ASYNC_CONFIGURERS);
+  }
+
+  /** `methods`, with the default executor for a name that is empty. A placeholder at fault shows when it is selected. */
+  withoutEmptyNames(methods: AsyncMethods | undefined): AsyncMethods | undefined {
+    const isEmpty = (name = ''): boolean => isBlank(unlessThrows(() => this.context.config.resolve(name)));
+    return methods && new Map([...methods].map(([method, name]) => [method, isEmpty(name) ? undefined : name]));
   }
 
   /** What a call waits for while singletons are still being built. */

@@ -1,5 +1,5 @@
 import { CronExpression } from '../../../cron/index.js';
-import { unlessThrows } from '../../../support/index.js';
+import { isBlank, unlessThrows } from '../../../support/index.js';
 import type { ScheduleDescription } from '../triggers/schedule.js';
 import {
   CRON_QUALIFIERS,
@@ -37,7 +37,7 @@ export function namesSchedule(changes: RawDefinition): boolean {
 /** Lays `changes` over `base`. A new schedule displaces the old one, and whatever qualified only that. */
 export function mergeDefinition(base: RawDefinition, changes: RawDefinition): RawDefinition {
   const changed = (attribute: string): boolean => changes[attribute] !== undefined;
-  const kind = SCHEDULE_KINDS.find(changed);
+  const kind = SCHEDULE_KINDS.find((one) => changed(one) && !isBlank(changes[one])) ?? SCHEDULE_KINDS.find(changed);
   const displaced = [
     ...(kind ? SCHEDULE_KINDS : []),
     ...(kind && kind !== 'cron' ? CRON_QUALIFIERS : []),

@@ -9,14 +9,17 @@ import {
   readText,
   unlessThrows,
 } from '../../../support/index.js';
-import { type Duration, parseDuration, TimeZone } from '../../../time/index.js';
+import { type Duration, measureDuration, parseDuration, TimeZone } from '../../../time/index.js';
 import { CronTrigger, PeriodicTrigger, readPeriod, readTrigger } from '../triggers/built-in-triggers.js';
 import { DisabledSchedule, OnceSchedule } from '../triggers/schedule.js';
 import type { Trigger } from '../triggers/trigger.js';
 import { checkCombination, taskOptionReaders } from './policies.js';
 import { readInstant } from './read-instant.js';
 import { resolveDefinition } from './resolve-definition.js';
+import { CRON_QUALIFIERS, DISABLING_ATTRIBUTES, INITIAL_DELAYS, SCHEDULE_KINDS } from './schedule-attributes.js';
 import type { TaskOptions } from './task-options.js';
+
+export * from './schedule-attributes.js';
 
 /** A task's definition before it is validated. */
 export type RawDefinition = Readonly<Record<string, unknown>>;
@@ -27,23 +30,6 @@ export interface TaskPlan {
   readonly options: TaskOptions;
   readonly scheduler: string | undefined;
 }
-
-/** The attributes that each name a schedule by themselves. */
-export const SCHEDULE_KINDS: readonly string[] = [
-  'cron',
-  'fixedRate',
-  'fixedRateString',
-  'fixedDelay',
-  'fixedDelayString',
-  'at',
-  'trigger',
-];
-/** The two spellings of the initial delay. */
-export const INITIAL_DELAYS: readonly string[] = ['initialDelay', 'initialDelayString'];
-/** The attributes that qualify `cron`. */
-export const CRON_QUALIFIERS: readonly string[] = ['zone', 'dialect', 'dst'];
-/** The attributes where `"-"` disables a task. */
-export const DISABLING_ATTRIBUTES: readonly string[] = [...SCHEDULE_KINDS, ...INITIAL_DELAYS];
 
 const asGiven = (input: unknown): unknown => input;
 
@@ -86,7 +72,7 @@ export interface DefinitionSettings {
 /** Resolves and validates a definition, unless it is disabled. Throws an error that names every fault. */
 export function readDefinition(subject: string, raw: RawDefinition, settings: DefinitionSettings): TaskPlan {
   const unresolved: OptionFault[] = [];
-  const definition = settings.resolve ? resolveDefinition(raw, settings.resolve, unresolved) : raw;
+  const definition = resolveDefinition(raw, settings.resolve, unresolved);
   if (settings.enabled === false || isDisabled(Object(definition) as RawDefinition)) {
     const { name, component } = definition as TaskOptions;
     const options = { component, name: typeof name === 'string' && name.trim() ? name : undefined };
@@ -136,8 +122,15 @@ function readSchedule(
   if (kind === 'at') return values.at === undefined ? undefined : new Date(values.at);
   if (kind === 'trigger') return values.trigger;
   const [delay] = delays;
-  const initialDelay = delay ? attempt(delay, (input) => parseDuration(input as Duration, timeUnit)) : 0;
+  const duration = (option: string, read: Reader<number>, ifEndless: string): number | undefined => {
+    const value = attempt(option, read);
+    if (value !== undefined || !(measureDuration(definition[option], timeUnit) > Number.MAX_SAFE_INTEGER)) return value;
+    return void faults.push({ option, message: `${faults.pop()!.message} ${ifEndless}` });
+  };
+  const readDelay: Reader<number> = (input) => parseDuration(input as Duration, timeUnit);
+  const initialDelay = delay ? duration(delay, readDelay, 'For a task that never runs, write "-".') : 0;
   if (kind === delay) return new OnceSchedule('delay', initialDelay ?? 0);
-  const period = attempt(kind, (input) => readPeriod(input, timeUnit));
+  const runOnce = `For a task that runs once, remove ${kind} and ${delay ? `keep ${delay}` : 'set initialDelay: 0'}.`;
+  const period = duration(kind, (input) => readPeriod(input, timeUnit), runOnce);
   return period ? new PeriodicTrigger(period, { fixedRate: kind.startsWith('fixedRate'), initialDelay }) : undefined;
 }

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { CronExpression, type CronOptions } from '../../../cron/index.js';
 import { readBoolean, type Reader, readObjectWith, readOptions, refuse } from '../../../support/index.js';
-import { type Duration, parseDuration, type TimeUnit } from '../../../time/index.js';
+import { type Duration, measureDuration, parseDuration, type TimeUnit } from '../../../time/index.js';
 import { CronSchedule, CustomSchedule, dateOf, OnceSchedule, PeriodicSchedule, Schedule } from './schedule.js';
 import type { Trigger, TriggerContext } from './trigger.js';
 
@@ -26,7 +26,7 @@ export class CronTrigger implements Trigger {
 export interface PeriodicTriggerOptions {
   /** Counts the period from start to start, not from the end of the last run. Default `false`. */
   fixedRate?: boolean;
-  /** Default 0. */
+  /** Default 0, which a negative one also means. */
   initialDelay?: Duration;
   /** The unit of bare numbers. Default: milliseconds. */
   timeUnit?: TimeUnit;
@@ -53,7 +53,7 @@ export class PeriodicTrigger implements Trigger {
       { ...options, period: period ?? null },
       {
         period: (input) => readPeriod(input, options?.timeUnit),
-        initialDelay: (input) => parseDuration(input as Duration, options?.timeUnit),
+        initialDelay: (input) => (measureDuration(input) < 0 ? 0 : parseDuration(input as Duration, options?.timeUnit)),
         fixedRate: readBoolean,
         timeUnit: String,
       },
