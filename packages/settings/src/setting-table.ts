@@ -1,15 +1,4 @@
-import {
-  choice,
-  count,
-  duration,
-  flag,
-  limit,
-  optionalText,
-  sizeRange,
-  text,
-  type ValueKind,
-  zone,
-} from './value-kinds.js';
+import { choice, count, duration, flag, limit, sizeRange, text, type ValueKind, zone } from './value-kinds.js';
 
 /** One setting. `byDefault` and `description` are Markdown, for the manual and for editors. */
 export interface Setting<Value = unknown> {
@@ -41,8 +30,12 @@ function under<const Prefix extends string, Rows extends Table>(
 
 /** The settings of every pool. */
 export const COMMON = {
-  'thread-name-prefix': row(optionalText, 'none', 'Names unnamed work, with a number, and the pool in warnings'),
-  'shutdown.await-termination': row(flag, '`true`', '`false` makes the grace period zero'),
+  'thread-name-prefix': row(text, 'none', 'Names unnamed work, with a number, and the pool in warnings'),
+  'shutdown.await-termination': row(
+    flag,
+    '`true`',
+    '`false` drops queued work at `close()`; running work still has the grace period',
+  ),
   'shutdown.await-termination-period': row(duration, '`30s`', 'The grace period: how long `close()` lets work finish'),
 };
 

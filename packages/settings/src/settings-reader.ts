@@ -1,7 +1,11 @@
 import { canonicalKey, type Config, type ConfigEntry } from '../../config/index.js';
 import type { StartupFault } from '../../context/index.js';
-import { didYouMean, messageOf, printable, quote } from '../../support/index.js';
-import { EXECUTORS, SCHEDULERS, type Setting, SETTINGS, type Table, TASKS, type Values } from './setting-table.js';
+import { didYouMean, isBlank, messageOf, printable, quote } from '../../support/index.js';
+import { checkSection, sectionOf } from './section-values.js';
+import { isServiceAddress, serviceOf } from './service-links.js';
+import { bare, GROUPS, isVariable, namesUnder, OWN_PREFIXES, parentOf } from './setting-keys.js';
+import { type Setting, SETTINGS, type Table, type Values } from './setting-table.js';
+import { TaskEntries } from './task-entries.js';
 
 /** One named scheduler or executor. */
 export interface Named<Rows extends Table> {
@@ -9,15 +13,6 @@ export interface Named<Rows extends Table> {
   readonly key: string;
   readonly values: Values<Rows>;
 }
-
-const GROUPS = [SCHEDULERS.prefix, EXECUTORS.prefix, TASKS];
-const KEYS = [...Object.keys(SETTINGS), ...GROUPS];
-/** The prefixes under which every key must be known. */
-const OWN_PREFIXES = [...new Set(KEYS.flatMap((key) => /^[^.]+\.[^.]+(?=\.)/.exec(key) ?? []))];
-
-const isVariable = ({ source }: ConfigEntry): boolean => source === 'env' || source === 'dotenv';
-const bare = (key: string): string => key.replace(/^spring[._]/i, '');
-const parentOf = (key: string): string => key.slice(0, key.lastIndexOf('.'));
 
 /** One pass over a config. It throws nothing: a value that cannot be used is a fault, and counts as not set. */
 export class SettingsReader {
@@ -28,22 +23,25 @@ export class SettingsReader {
   readonly #claimed = new Set<ConfigEntry>();
   readonly #origins = new Map<string, string>();
   readonly #entries = new Map<string, ConfigEntry[]>();
+  readonly #written: TaskEntries;
 
-  constructor(private readonly config: Config) {}
+  constructor(private readonly config: Config) {
+    this.#written = new TaskEntries(config);
+  }
 
   /** The settings with a fixed key. */
   fixed(): Values<typeof SETTINGS> {
     const values: Record<string, unknown> = {};
     for (const [key, setting] of Object.entries<Setting>(SETTINGS)) {
-      // The config drops a leading `spring.` only before the prefixes that Spring has.
-      const spellings = [key, `spring.${key}`].filter((spelling) => this.config.originOf(spelling) !== undefined);
-      for (const spelling of spellings) {
+      for (const spelling of [key, `spring.${key}`]) {
+        if (this.config.originOf(spelling) === undefined) continue;
         const wanted = canonicalKey(spelling);
         for (const entry of this.#below(parentOf(spelling))) {
           if (canonicalKey(entry.key) === wanted) this.#claimed.add(entry);
         }
       }
-      if (spellings[0]) values[key] = this.#read(key, spellings[0], setting);
+      const value = this.#read(key, key, setting);
+      if (value !== undefined) values[key] = value;
     }
     return values;
   }
@@ -53,6 +51,7 @@ export class SettingsReader {
     const options = new Map(Object.keys(rows).map((option) => [canonicalKey(option), option]));
     const pools = new Map<string, { name: string; spelt: boolean; keys: Map<string, string> }>();
     for (const entry of this.config.childrenOf(prefix)) {
+      if (serviceOf(entry, this.config)) continue;
       const spelt = /[.[]/.test(entry.key);
       const readings = splitsOf(entry.rest, spelt);
       const empty = spelt && entry.rawValue === '';
@@ -66,6 +65,8 @@ export class SettingsReader {
         this.#unknown(entry, !isVariable(entry), meant && `${prefix}.${name}.${meant}`, hint);
         continue;
       }
+      // A variable without a value declares no pool, which would displace the default.
+      if (!spelt && isBlank(entry.rawValue)) continue;
       const [name, rest] = match;
       const pool = pools.get(canonicalKey(name)) ?? { name, spelt, keys: new Map<string, string>() };
       if (spelt && !pool.spelt) Object.assign(pool, { name, spelt });
@@ -78,7 +79,11 @@ export class SettingsReader {
       const key = `${prefix}.${name}`;
       this.found.set(canonicalKey(key), { key, value: name, applies: 'restart' });
       const values = [...keys].map(([option, as]) => [option, this.#read(`${key}.${option}`, as, rows[option]!)]);
-      return { name, key, values: Object.fromEntries(values) as Values<Rows> };
+      return {
+        name,
+        key,
+        values: Object.fromEntries(values.filter(([, value]) => value !== undefined)) as Values<Rows>,
+      };
     });
   }
 
@@ -86,17 +91,19 @@ export class SettingsReader {
   checkRest(): void {
     for (const entry of GROUPS.flatMap((group) => this.#below(group))) this.#claimed.add(entry);
     for (const entry of new Set([...this.#below('task'), ...this.#below('spring.task')])) {
-      if (this.#claimed.has(entry)) continue;
+      if (this.#claimed.has(entry) || sectionOf(entry.key) || serviceOf(entry, this.config)) continue;
       const key = bare(entry.key);
-      if (entry.rawValue === '' && (isSection(key, SETTINGS) || GROUPS.includes(key.toLowerCase()))) continue;
       // `task.execution-time` is the application's own key, and a platform may set TASK_EXECUTION_ROLE_ARN.
       const prefix = OWN_PREFIXES.find((own) => key.toLowerCase().startsWith(`${own}.`));
-      const hint = `The settings there are ${KEYS.filter((known) => known.startsWith(`${prefix}.`))
-        .map((known) => known.slice(`${prefix}.`.length))
-        .join(', ')}.`;
+      const hint = `The settings there are ${namesUnder(prefix ?? 'task').join(', ')}.`;
       const strict = prefix !== undefined && !isVariable(entry);
       this.#unknown(entry, strict, suggest(key, strict), hint);
     }
+    for (const { message, isFault } of this.#written.highest().flatMap((entry) => checkSection(entry) ?? [])) {
+      if (isFault) this.faults.push({ message });
+      else if (!this.warnings.includes(message)) this.warnings.push(message);
+    }
+    this.warnings.push(...this.#written.warnings());
   }
 
   /** Whether a key that has been read was set. */
@@ -119,14 +126,24 @@ export class SettingsReader {
     return this.#entries.get(prefix)!;
   }
 
+  /** An empty value counts as not set. */
   #read(key: string, spelling: string, { kind, applies }: Setting): unknown {
-    this.#origins.set(key, this.config.originOf(spelling)!);
+    const written = this.#written.find(spelling);
+    if (!written) return undefined;
+    let text = '';
     try {
-      const value = kind.read(this.config.get(spelling));
+      text = written.read() ?? '';
+      if (isBlank(text)) return undefined;
+      const value = kind.read(text);
+      this.#origins.set(key, written.origin);
       this.found.set(canonicalKey(key), { key, value, applies });
       return value;
     } catch (error) {
-      return this.refuse(key, messageOf(error), error);
+      this.#origins.set(key, written.origin);
+      const cause = isServiceAddress(text)
+        ? ' Kubernetes sets such a variable for each Service: use another name.'
+        : '';
+      return this.refuse(key, messageOf(error) + cause, error);
     }
   }
 
@@ -167,8 +184,6 @@ function nearest(word: string, candidates: readonly string[]): string | undefine
 function suggest(key: string, guess: boolean): string | undefined {
   const [, section = '', rest = ''] = /^task[._]([^._]+)[._](.+)$/is.exec(key) ?? [];
   const prefix = OWN_PREFIXES.find((own) => nearest(section, [own.slice('task.'.length)]));
-  const namesUnder = (parent: string): string[] =>
-    KEYS.flatMap((known) => (known.startsWith(`${parent}.`) ? known.slice(parent.length + 1) : []));
   if (!prefix) {
     const meant = nearest(key.slice('task.'.length), namesUnder('task'));
     return meant?.includes('.') === false ? `task.${meant}` : undefined;

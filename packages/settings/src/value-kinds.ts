@@ -1,4 +1,4 @@
-import { readBoolean, readChoice, type Reader, readInteger, readText, refuse } from '../../support/index.js';
+import { readBoolean, readChoice, type Reader, readInteger, readLimit, readText, refuse } from '../../support/index.js';
 import { readDuration, TimeZone } from '../../time/index.js';
 
 /** A piece of JSON Schema, draft 7. */
@@ -28,30 +28,24 @@ export const flag: ValueKind<boolean> = {
 /** Text that is not blank. */
 export const text: ValueKind<string> = { read: readText, forms: [{ type: 'string', pattern: '\\S' }] };
 
-/** Text, where blank counts as not set. */
-export const optionalText: ValueKind<string | undefined> = {
-  read: (input) => String(input).trim() || undefined,
-  forms: [{ type: ['string', 'null'] }],
-};
-
 /** The name of a time zone. */
 export const zone: ValueKind<string> = { ...text, read: (input) => TimeZone.of(readText(input)).name };
 
 /** A duration, read as milliseconds. */
 export const duration: ValueKind<number> = {
   read: readDuration,
-  forms: [{ type: 'number', minimum: 0 }, matching('(\\.?\\d|[Pp][Tt]?\\d).*')],
+  forms: [{ type: 'number', minimum: 0 }, matching('\\+?(\\.?\\d|[Pp][Tt]?\\d).*')],
 };
 
 /** A whole number from `least`. */
 export function count(least: 0 | 1): ValueKind<number> {
   const digits = least === 0 ? '\\d+' : '0*[1-9]\\d*';
-  return { read: readInteger(least), forms: [{ type: 'integer', minimum: least }, matching(`${digits}|Infinity`)] };
+  return { read: readInteger(least), forms: [{ type: 'integer', minimum: least }, matching(`\\+?${digits}|Infinity`)] };
 }
 
 /** A positive count, or Spring's -1 for no limit. */
 export const limit: ValueKind<number> = {
-  read: (input) => (String(input).trim() === '-1' ? Infinity : count(1).read(input)),
+  read: readLimit,
   forms: [...count(1).forms, { enum: [-1, '-1'] }],
 };
 

@@ -29,10 +29,13 @@ export function settingsSchema(): Schema {
 
   const definitions: Record<string, Schema> = {
     placeholder: { type: 'string', pattern: '\\$(\\{.+\\}|<.+>)' },
+    empty: { type: ['string', 'null'], pattern: '^\\s*$' },
   };
   const refer = (id: string): Schema => ({ $ref: `#/definitions/${id}` });
   const define = (node: Node, id: string): Schema => {
-    const forms = node.leaf ? [...node.leaf.forms, refer('placeholder')] : [];
+    const forms = node.leaf ? [...node.leaf.forms, refer('placeholder'), refer('empty')] : [];
+    // Spring's way to say that there is none.
+    if (/\.initial-delay(-string)?$/.test(id)) forms.push({ enum: [-1, '-1'] });
     if (node.children.size > 0) forms.push(sectionOf(node, id));
     definitions[id] = node.leaf ? { description: node.leaf.description, anyOf: forms } : forms[0]!;
     return refer(id);
