@@ -15,7 +15,7 @@ import {
 import { temporaryFolder, writeFiles } from '../../../test/support/temporary-folder.js';
 
 const OPTIONAL = (
-  'name enabled zone dialect dst initialDelay initialDelayString timeUnit scheduler overlap misfire timeout retry ' +
+  'name enabled zone dialect dst initialDelay initialDelayString timeUnit scheduler overlap misfire timeout abandonAfter retry ' +
   'jitter cluster startAt endAt maxRuns runOnStart exclude historySize'
 ).split(' ');
 const all = (value, options = OPTIONAL) => Object.fromEntries(options.map((option) => [option, value]));
