@@ -2,7 +2,7 @@ import { InvalidOptionsError, type Reader, readOptions, SchedulingError } from '
 
 /** Where configuration comes from. */
 export interface ConfigOptions {
-  /** The directory of `application.*` and `.env`, and the base of relative `files`. Default: the working directory. */
+  /** Where `application.*`, `config/` and `.env` are, and the base of relative paths. Default: the working directory. */
   readonly dir?: string;
   /** More files, which must exist. Each overrides those before it and the files of its kind found in `dir`. */
   readonly files?: readonly string[];

@@ -1,9 +1,9 @@
 import { defaultLogger, InvalidOptionsError, type Logger, quote } from '../../support/index.js';
+import { isSpent } from './directives.js';
 import { mayHavePlaceholder } from './parse-template.js';
-import { restOf } from './relaxed-key.js';
 import { type Participant, Reloader } from './reloader.js';
 import { Resolution } from './resolution.js';
-import { Snapshot } from './snapshot.js';
+import { type ChildEntry, Snapshot } from './snapshot.js';
 import type { ConfigEntry } from './source.js';
 import { type Origin, watchConfig } from './watch-config.js';
 
@@ -15,9 +15,10 @@ export class Config {
   /** Those that run on this configuration now. */
   readonly #applications = new Set<{ logger: Logger }>();
   #endWatch: (() => void) | undefined;
+  #comparing = false;
 
   /** @internal */
-  constructor(snapshot: Snapshot = new Snapshot([], []), origin: Origin = { read: async () => snapshot }) {
+  constructor(snapshot: Snapshot = new Snapshot([]), origin: Origin = { read: async () => snapshot }) {
     this.#origin = origin;
     this.#reloader = new Reloader(snapshot, this.#listeners, () => this.#logger);
   }
@@ -30,7 +31,7 @@ export class Config {
     return this.#reloader.current;
   }
 
-  /** The active profiles; a later one overrides an earlier one. */
+  /** The active profiles, or else those of `spring.profiles.default`. A later one overrides an earlier one. */
   get profiles(): readonly string[] {
     return this.#snapshot.profiles;
   }
@@ -49,7 +50,8 @@ export class Config {
    * @throws ConfigError if a key has neither a value nor a default, or values refer to each other in a cycle.
    */
   resolve(text: string): string {
-    return mayHavePlaceholder(expectText(text, 'resolve')) ? new Resolution(this.#snapshot).text(text) : text;
+    if (!mayHavePlaceholder(expectText(text, 'resolve'))) return text;
+    return new Resolution(this.#snapshot, { comparing: this.#comparing }).text(text);
   }
 
   /** Where the value of `key` was written, such as `application.yml:12` or `environment variable PORT`. */
@@ -92,10 +94,23 @@ export class Config {
     if (stamps) this.#endWatch ??= watchConfig(stamps, read, this.#reloader, () => this.#logger);
   }
 
+  /** @internal Logs what the load has read, but probably not as it was meant. */
+  logWarnings(): void {
+    for (const warning of this.#snapshot.warnings) this.#logger.warn(warning);
+  }
+
+  /** @internal The present values, to tell whether a text has changed: a random value in it stays a name. */
+  forComparing(): Config {
+    const config = new Config(this.#snapshot);
+    config.#comparing = true;
+    return config;
+  }
+
   /** @internal Logs to an application until the returned function is called. The last to leave ends the watch. */
   attach(logger: Logger): () => void {
     const application = { logger };
     this.#applications.add(application);
+    this.logWarnings();
     return () => {
       if (this.#applications.delete(application) && this.#applications.size === 0) this.stopWatching();
     };
@@ -109,10 +124,12 @@ export class Config {
     return this.#reloader.join((candidate) => prepare(new Config(candidate)));
   }
 
-  /** @internal Like `entries`, each with the `rest` of its key after `prefix`, as written: `a.fixedRate`, `A_CRON`. */
-  childrenOf(prefix: string, overriddenToo = false): (ConfigEntry & { readonly rest: string })[] {
-    const entries = overriddenToo ? this.#snapshot.allEntries(prefix) : this.entries(prefix);
-    return entries.map((entry) => ({ ...entry, rest: restOf(entry.key, prefix) }));
+  /**
+   * @internal Like `entries`, each with the `rest` of its key after `prefix`, as written: `a.fixedRate`, `A_CRON`. A list
+   * has only the items of its highest source.
+   */
+  childrenOf(prefix: string, overriddenToo = false): readonly ChildEntry[] {
+    return this.#snapshot.childrenOf(prefix, { overriddenToo });
   }
 
   /** @internal Like `resolve`, with the origins of all values used. */
@@ -122,9 +139,12 @@ export class Config {
     return { value: resolution.text(text), origins: resolution.origins };
   }
 
-  /** @internal The winning entries, or those strictly below a relaxed `prefix`: lowest source first, as written. */
+  /**
+   * @internal The winning entries, or those strictly below a relaxed `prefix`: lowest source first, as written. The keys
+   * that steered the load are left out, so that loading these entries, as a worker thread does, gives the same again.
+   */
   entries(prefix = ''): ConfigEntry[] {
-    return this.#snapshot.entries(prefix);
+    return this.#snapshot.entries(prefix).filter(({ key }) => !isSpent(key));
   }
 }
 

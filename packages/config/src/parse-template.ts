@@ -15,6 +15,11 @@ export function mayHavePlaceholder(text: string): boolean {
   return text.includes('${') || text.includes('$<');
 }
 
+/** The text that resolves to exactly `plain`. */
+export function escapePlaceholders(plain: string): string {
+  return plain.replace(/(?<!\\)(\\*)(\$[{<])/g, '$1$1\\$2');
+}
+
 /** Parses in one pass. From a placeholder that is never closed, at `unclosedAt`, the rest is plain text. */
 export function parseTemplate(text: string, origin: string): { template: Template; unclosedAt?: number } {
   let at = 0;

@@ -51,7 +51,9 @@ export class Reloader {
     }
     if (vetoes.length > 0) throw refusal(vetoes);
 
+    const known = new Set(this.current.warnings);
     this.current = candidate;
+    for (const warning of candidate.warnings) if (!known.has(warning)) this.#logger().warn(warning);
     for (const [participant, commit] of commits) {
       if (this.#participants.has(participant)) guard(this.#logger(), 'Applying the reloaded configuration', commit);
     }
@@ -74,7 +76,7 @@ function checkProfiles(before: readonly string[], after: readonly string[]): voi
   throw new ConfigError(
     'ERR_CONFIG_PROFILE',
     `A reload cannot change the active profiles, here from [${before.join(', ')}] to [${after.join(', ')}]. ` +
-      'Restore "profiles.active", or restart the application.',
+      'Restore the keys that choose them, or restart the application.',
   );
 }
 
@@ -90,7 +92,7 @@ function changedKeys(before: Snapshot, after: Snapshot): string[] {
 
 function valueOf(snapshot: Snapshot, entry: ConfigEntry): string {
   try {
-    return `=${new Resolution(snapshot).value(entry)}`;
+    return `=${new Resolution(snapshot, { comparing: true }).value(entry)}`;
   } catch {
     return `?${entry.rawValue}`; // An unused value may stay unresolvable.
   }

@@ -1,21 +1,33 @@
-import { didYouMean, quote } from '../../support/index.js';
+import { quote } from '../../support/index.js';
 import { ConfigError, limitError } from './config-error.js';
 import { LIMITS } from './limits.js';
 import { mayHavePlaceholder, parseTemplate, type Placeholder, type Template } from './parse-template.js';
+import { isRandom } from './random-values.js';
+import { canonicalKey } from './relaxed-key.js';
+import { mayBePartOfSecret } from './secrets.js';
 import type { Snapshot } from './snapshot.js';
 import type { ConfigEntry } from './source.js';
+import { systemValue } from './system-values.js';
+
+/** What placeholders are looked up in. */
+export type Values = Pick<Snapshot, 'find' | 'findExact' | 'guess' | 'random'>;
 
 /** Resolves the placeholders of one text or value. What has been substituted is never scanned again. */
 export class Resolution {
-  readonly #snapshot: Snapshot;
+  readonly #snapshot: Values;
+  readonly #comparing: boolean;
   readonly #values = new Map<ConfigEntry, string>();
   readonly #origins = new Set<string>();
   /** The entries being resolved, outermost first. */
   readonly #path: ConfigEntry[] = [];
   #count = 0;
+  /** How many random values each entry has taken. */
+  readonly #draws = new Map<ConfigEntry, number>();
 
-  constructor(snapshot: Snapshot) {
+  /** A result for `comparing` is only held against another: it draws no value anew, and its errors make no guess. */
+  constructor(snapshot: Values, { comparing = false } = {}) {
     this.#snapshot = snapshot;
+    this.#comparing = comparing;
   }
 
   /** Where the values used so far came from, in order of first use. */
@@ -70,10 +82,29 @@ export class Resolution {
       throw this.#limit(`it takes more than ${LIMITS.placeholders} placeholders`);
     const key = this.#expand(placeholder.key, depth);
     if (key.length > LIMITS.keyLength) throw this.#limit(`a key is longer than ${LIMITS.keyLength} characters`);
-    const entry = this.#find(key.trim());
+    const name = key.trim();
+    const entry = this.#findWithColon(placeholder) ?? this.#find(name);
     if (entry) return this.value(entry, depth);
-    if (placeholder.fallback) return this.#expand(placeholder.fallback, depth);
-    throw this.#missing(key.trim());
+    if (isRandom(name)) return this.#random(name);
+    const { fallback } = placeholder;
+    const value = systemValue(name, { hasDefault: Boolean(fallback) }) ?? (fallback && this.#expand(fallback, depth));
+    if (value === undefined) throw this.#missing(name);
+    return value;
+  }
+
+  /** As in Spring, `${a:b}` is the key `a:b` if there is one. */
+  #findWithColon({ key, fallback }: Placeholder): ConfigEntry | undefined {
+    const isPlain = key.length === 1 && fallback?.length === 1;
+    return isPlain ? this.#snapshot.findExact(`${key[0] as string}:${fallback[0] as string}`) : undefined;
+  }
+
+  #random(key: string): string {
+    const { random } = this.#snapshot;
+    const entry = this.#path.at(-1);
+    if (!entry) return this.#comparing ? key : random.get(key, this.#where());
+    const draw = this.#draws.get(entry) ?? 0;
+    this.#draws.set(entry, draw + 1);
+    return random.get(key, this.#where(), `${canonicalKey(entry.key)} ${draw}`);
   }
 
   #find(key: string): ConfigEntry | undefined {
@@ -95,14 +126,18 @@ export class Resolution {
     if (key === '') {
       return new ConfigError('ERR_PLACEHOLDER_SYNTAX', `${this.#where()} has a placeholder without a key. Name one.`);
     }
-    const declared = this.#snapshot
-      .entries('')
-      .filter((entry) => entry.source !== 'env' && !this.#path.includes(entry))
-      .map((entry) => entry.key);
+    if (mayBePartOfSecret(this.#path)) {
+      return new ConfigError(
+        'ERR_PLACEHOLDER_MISSING',
+        `${this.#where()} has a placeholder whose key is not set. It is not shown, as the value may be a secret. ` +
+          'Set that key, or put a backslash before the "$" to keep it as text.',
+      );
+    }
+    const guess = this.#comparing ? '' : this.#snapshot.guess(key, this.#path);
     const user = this.#path.length > 0 ? `, which ${this.#where()} refers to,` : '';
     return new ConfigError(
       'ERR_PLACEHOLDER_MISSING',
-      `The configuration key ${quote(key)}${user} is not set.${didYouMean(key, declared)} ` +
+      `The configuration key ${quote(key)}${user} is not set.${guess} ` +
         'Set it in a configuration file or the environment, or give the placeholder a default: $<key:default>.',
     );
   }

@@ -8,6 +8,9 @@ export class SourceBuilder {
   readonly #kind: SourceKind;
   readonly #documents: ConfigEntry[][] = [[]];
   #nodes = 0;
+  #keyCharacters = 0;
+  /** What was read, but probably not as it was meant. */
+  readonly warnings: string[] = [];
 
   constructor(name: string, kind: SourceKind) {
     this.#name = name;
@@ -32,7 +35,15 @@ export class SourceBuilder {
     if (key.length > LIMITS.keyLength) {
       throw limitError(origin, `a key is longer than ${LIMITS.keyLength} characters. Shorten it.`);
     }
+    if ((this.#keyCharacters += key.length) > LIMITS.keyCharacters) {
+      const problem = `the keys, each written out in full, have more than ${LIMITS.keyCharacters} characters.`;
+      throw limitError(origin, `${problem} Use shorter keys or fewer values.`);
+    }
     this.#documents.at(-1)!.push({ key, rawValue, origin, source: this.#kind });
+  }
+
+  warn(line: number, problem: string): void {
+    this.warnings.push(`${this.originAt(line)}: ${problem}`);
   }
 
   /** Counts a value, map or list of a nested format. */

@@ -1,5 +1,8 @@
-/** What a value was given by: the `properties` option, an argument, the environment, a `.env` file or another file. */
-export type SourceKind = 'properties' | 'argv' | 'env' | 'dotenv' | 'file';
+/**
+ * What a value was given by: the `properties` option, an argument, `SPRING_APPLICATION_JSON`, the environment, a `.env`
+ * file, another file, or a folder with a file for each value.
+ */
+export type SourceKind = 'properties' | 'argv' | 'json' | 'env' | 'dotenv' | 'file' | 'configtree';
 
 /** One key and its value, as a source wrote them. */
 export interface ConfigEntry {

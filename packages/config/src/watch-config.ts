@@ -6,15 +6,15 @@ import { type Stamps, watchFiles } from './watch-files.js';
 /** How a configuration is read again. */
 export interface Origin {
   readonly read: () => Promise<Snapshot>;
-  /** With the `watch` option: all files that were looked for, as they were just before they were first read. */
-  readonly stamps?: Stamps;
+  /** With the `watch` option: all that the latest read looked for, as it was just before. Imports come and go. */
+  readonly stamps?: () => Stamps;
 }
 
 const KEYS_SHOWN = 10;
 
 /** Reloads whenever the files have changed, and logs the outcome. Returns a way to stop. */
 export function watchConfig(
-  stamps: Stamps,
+  stamps: () => Stamps,
   read: Origin['read'],
   reloader: Reloader,
   logger: () => Logger,
@@ -22,8 +22,10 @@ export function watchConfig(
   let retried: string | undefined;
   return watchFiles(stamps, async (stillSo) => {
     let settled = false;
+    let before = reloader.current;
     try {
       const keys = await reloader.reload(async () => {
+        before = reloader.current;
         const reading = read();
         await reading.catch(() => undefined);
         // A write that began meanwhile may have been caught halfway: that is neither applied nor reported.
@@ -31,7 +33,12 @@ export function watchConfig(
         return settled ? reading : undefined;
       });
       const more = keys.length > KEYS_SHOWN ? ` and ${keys.length - KEYS_SHOWN} more` : '';
-      const shown = printable(keys.slice(0, KEYS_SHOWN).join(', '));
+      const shown = printable(
+        keys
+          .slice(0, KEYS_SHOWN)
+          .map((key) => labelOf(key, [before, reloader.current]))
+          .join(', '),
+      );
       if (keys.length > 0) logger().info(`Reloaded the configuration. Changed: ${shown}${more}.`);
       retried = undefined;
       return settled;
@@ -43,6 +50,12 @@ export function watchConfig(
       return retried === undefined;
     }
   });
+}
+
+/** A line of a wrapped secret reads as a key without a value, so such a key is told by its place. */
+function labelOf(key: string, snapshots: readonly Snapshot[]): string {
+  const entries = snapshots.flatMap((snapshot) => snapshot.find(key) ?? []);
+  return entries.some(({ rawValue }) => /[^=]/.test(rawValue)) ? key : `an empty key at ${entries.at(-1)?.origin}`;
 }
 
 function isReadFailure(error: unknown): boolean {

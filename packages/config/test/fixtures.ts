@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { jest } from '@jest/globals';
 import { ConfigError, loadConfig, type ConfigOptions } from '../index.js';
 
 type Files = Record<string, string | Buffer>;
@@ -46,4 +47,36 @@ export async function failure(action: () => unknown) {
     throw error;
   }
   throw new Error('Expected a ConfigError.');
+}
+
+/** Collects the warnings of each test of the calling file, which `loadConfig` prints to the console. */
+export function consoleWarnings(): string[] {
+  const lines: string[] = [];
+  let spy: { mockRestore(): void };
+  beforeEach(() => {
+    lines.length = 0;
+    spy = jest.spyOn(console, 'warn').mockImplementation((line: string) => void lines.push(line));
+  });
+  afterEach(() => spy.mockRestore());
+  return lines;
+}
+
+/** Like `directory`, for one test of the calling file. */
+export function directories(): typeof directory {
+  const made: ReturnType<typeof directory>[] = [];
+  afterEach(() => made.splice(0).forEach(({ remove }) => remove()));
+  return (files) => made[made.push(directory(files)) - 1]!;
+}
+
+/** Of the files `ranked`, which all set one key, the one that wins as each winner in turn is emptied of it. */
+export async function orderOf(ranked: readonly string[], others: Record<string, string>, options: ConfigOptions = {}) {
+  const order: string[] = [];
+  while (order.length < ranked.length) {
+    const text = (name: string) => `${others[name] ?? ''}\n${order.includes(name) ? '' : `k: ${name}`}`;
+    const files = { ...others, ...Object.fromEntries(ranked.map((name) => [name, text(name)])) };
+    const winner = (await load(files, options)).get('k');
+    if (winner === undefined) break;
+    order.push(winner);
+  }
+  return order;
 }

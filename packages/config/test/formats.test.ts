@@ -72,6 +72,7 @@ test.each([
   [YAML, 'a:\n\tp: hunter2', 'Indent with spaces'],
   [YAML, 'p: hunter2\np: b', '"p" appears twice'],
   [YAML, '\np=hunter2', 'expected keys and values'],
+  [YAML, '\n```yaml\np: hunter2\n```', 'Markdown fence'],
   [YAML, 'p: hunter2\n<<<<<<< HEAD', 'merge conflict'],
   [JSON_FILE, '{"a":1,\n"p":hunter2}', 'double quotes'],
   [JSON_FILE, '{"p":"hunter2"\n"a":1}', 'expected ","'],

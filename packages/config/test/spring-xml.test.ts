@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { ConfigError } from '../index.js';
-import { failure, load } from './fixtures.js';
+import { consoleWarnings, failure, load, orderOf } from './fixtures.js';
 
 const TASK = 'http://www.springframework.org/schema/task';
 const beans = (body) =>
@@ -162,4 +162,62 @@ test('any edit of a file loads or gives a ConfigError', async () => {
     ),
   );
   await fc.assert(property, { seed: 4, numRuns: 200 });
+});
+
+test('an XML file ranks among the other files by its place, below their variants', async () => {
+  const key = 'task.execution.executor';
+  const xml = beans('<task:annotation-driven executor="xml"/>');
+  const more = { 'a.yml': `${key}: a`, 'b.yml': '', 'c.yml': `${key}: c`, 'b-dev.yml': `${key}: variant` };
+  const winner = async (files, profiles = '') => (await loadXml(xml, { files, profiles }, more)).get(key);
+  expect(await winner(['a.yml', 'tasks.xml', 'b.yml'])).toBe('xml');
+  expect(await winner(['a.yml', 'tasks.xml', 'c.yml'])).toBe('c');
+  expect(await winner(['b.yml', 'tasks.xml'], 'dev')).toBe('variant');
+});
+
+describe('files of values', () => {
+  const warnings = consoleWarnings();
+  const placeholder = (attributes) =>
+    `<c:property-placeholder xmlns:c="http://www.springframework.org/schema/context" ${attributes}/>`;
+  const CONFIGURER = 'org.springframework.context.support.PropertySourcesPlaceholderConfigurer';
+
+  test.each([
+    placeholder('location="classpath:/jobs.properties"'),
+    placeholder('location="beside.properties"'),
+    placeholder('location="classpath*:jo*.properties"'),
+    placeholder('location="file:${name}.properties, ${unset}, gone.properties" ignore-resource-not-found="true"'),
+    placeholder('location="latin2.properties" file-encoding="ISO-8859-2"'),
+    `<bean class="${CONFIGURER}"><property name="location" value="jobs.properties"/></bean>`,
+    `<bean class="${CONFIGURER}"><property name="locations"><list><value>jobs.properties</value></list></property></bean>`,
+  ])('%s is read', async (element) => {
+    const files = {
+      'spring/tasks.xml': beans(element + tasks('ref="a" method="b" cron="${cron:default}"')),
+      'jobs.properties': 'cron=ő',
+      'spring/beside.properties': 'cron=ő',
+      'latin2.properties': Buffer.from('cron=\xf5', 'latin1'),
+    };
+    const config = await load(files, { files: ['spring/tasks.xml'], env: { NAME: 'jobs' } });
+    expect([config.get('task.scheduling.tasks.a.b.cron'), warnings]).toEqual(['ő', []]);
+  });
+
+  test("rank as in Spring: below all else, unless they override, and the first element's first", async () => {
+    const ranked = ['over', 'application', 'ordered', 'b', 'a', 'c'].map((name) => `${name}.properties`);
+    const elements = [
+      'location="a.properties,b.properties"',
+      'location="c.properties"',
+      'location="ordered.properties" order="0"',
+      'location="over.properties" local-override="true"',
+    ];
+    const others = { 'tasks.xml': beans(elements.map(placeholder).join('')) };
+    expect(await orderOf(ranked, others, { files: ['tasks.xml'] })).toEqual(ranked);
+  });
+
+  test.each([
+    'location="classpath:jdbc.properties"',
+    'location="${unset}"',
+    'location="http://a/b"',
+    'properties-ref="p"',
+  ])('%s gives none, and is named', async (attributes) => {
+    await loadXml(beans(placeholder(attributes)));
+    expect(warnings).toEqual([expect.stringMatching(/^tasks.xml:2: /)]);
+  });
 });

@@ -132,3 +132,37 @@ test('the watch keeps no process alive', async () => {
   const command = ['--import', 'tsx', '--input-type=module', '-e', script];
   expect((await promisify(execFile)(process.execPath, command, { timeout: 50_000 })).stdout).toBe('done\n');
 }, 60_000);
+
+watching('an import that is added, arrives and is edited', { [YAML]: 'a: 1' }, async ({ write, log, sees }) => {
+  write(YAML, 'spring.config.import: more/a.yml');
+  await until(() => log.length > 0);
+  expect(log).toEqual([expect.stringContaining('there is no file')]);
+  write('more/a.yml', 'a: 2');
+  await sees('2');
+  write('more/a.yml', 'a: 3');
+  await sees('2', '3');
+});
+
+watching('a folder that appears in config/', { [YAML]: 'a: 1' }, async ({ write, sees }) => {
+  write(`config/new/${YAML}`, 'a: 2');
+  await sees('2');
+});
+
+watching(
+  'a config tree that gains a file, and whose ..data link is swapped',
+  { [YAML]: 'spring.config.import: configtree:t/', 't/..1/a': '1', 't/..2/a': '2' },
+  async ({ at, sees }) => {
+    symlinkSync('..data/a', at('t/a'));
+    await sees('1');
+    symlinkSync('..2', at('t/..data_tmp'));
+    renameSync(at('t/..data_tmp'), at('t/..data'));
+    await sees('1', '2');
+  },
+  { prepare: ({ at }) => symlinkSync('..1', at('t/..data')) },
+);
+
+watching('a piece of a wrapped value is not logged as a key', { [YAML]: 'a: 1' }, async ({ write, log, sees }) => {
+  write('application.properties', 'a=c2Vj\nhunter==');
+  await sees('c2Vj');
+  expect(log).toEqual(['Reloaded the configuration. Changed: a, an empty key at application.properties:2.']);
+});

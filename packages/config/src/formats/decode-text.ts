@@ -30,9 +30,24 @@ export function decodeText(bytes: Buffer, name: string, declared?: string): stri
   return text;
 }
 
-/** The code page that an XML declaration names. Unicode needs no declaration: it shows in the bytes. */
+/** The content of a file that is one value, changed as little as can be; nothing if it is not Unicode text. */
+export function decodeValue(bytes: Buffer): string | undefined {
+  const order = { fffe: 'le', feff: 'be' }[bytes.toString('hex', 0, 2)] as 'le' | 'be' | undefined;
+  if (order ? bytes.length % 2 === 1 : !isUtf8(bytes)) return undefined;
+  const text = (order ? decodeUtf16(bytes, order, '') : bytes.toString()).replace(/^\ufeff/, '');
+  if (text.includes('\0')) return undefined;
+  // As in Boot: `echo` ends a password with a line end, but that of a certificate belongs to it.
+  return /^([^\r\n]*)(?:\r\n?|\n)$/.exec(text)?.[1] ?? text;
+}
+
+/** The code page that an XML declaration names. */
 export function declaredEncoding(bytes: Buffer): string | undefined {
   const label = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)/.exec(bytes.toString('latin1', 0, 1000))?.[1];
+  return codePageOf(bytes, label);
+}
+
+/** The code page to read `bytes` in, if they are said to be in `label`. Unicode needs no label: it shows in them. */
+export function codePageOf(bytes: Buffer, label: string | undefined): string | undefined {
   // Editors save as UTF-8 and leave the declaration as it was.
   return !label || /^u(?:tf|cs|nicode)/i.test(label) || (isUtf8(bytes) && !isAscii(bytes)) ? undefined : label;
 }

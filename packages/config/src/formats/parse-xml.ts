@@ -14,6 +14,8 @@ export interface XmlElement {
   readonly children: XmlElement[];
   /** Where the first text directly inside it is. */
   textLine?: number;
+  /** That text, trimmed. */
+  text?: string;
 }
 
 /** The root element of a document. No DTD is read and no entity is expanded, other than XML's own five. */
@@ -59,7 +61,9 @@ export async function parseXml(source: string, builder: SourceBuilder): Promise<
   parser.on('closetag', () => void open.pop());
   parser.on('text', (text) => {
     const parent = open.at(-1);
-    if (parent && text.trim() !== '') parent.textLine ??= parser.line - linesIn(text.trimStart());
+    if (!parent || text.trim() === '') return;
+    parent.textLine ??= parser.line - linesIn(text.trimStart());
+    parent.text ??= text.trim();
   });
 
   // Blank lines before the declaration are forbidden, but harmless.

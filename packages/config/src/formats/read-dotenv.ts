@@ -1,5 +1,6 @@
 import { quote } from '../../../support/index.js';
 import { fileError } from '../config-error.js';
+import { continuesBase64 } from '../secrets.js';
 import type { SourceBuilder } from '../source-builder.js';
 
 const ASSIGNMENT = /^(?:export\s+)?([\p{L}\p{N}_.[\]-]+)(?:\s*=|:(?=\s|$))(.*)$/su;
@@ -22,6 +23,10 @@ export async function readDotenv(text: string, builder: SourceBuilder): Promise<
         builder.originAt(line),
         'this line is not KEY=value. Correct it, or start it with # as a comment.',
       );
+    }
+    if (continuesBase64(content, lines[index - 1])) {
+      builder.warn(line, 'this looks like more of the value above, and is left out. Put that value on one line.');
+      continue;
     }
     const value = rest.trimStart();
     if (!/^["'`]/.test(value)) {

@@ -9,7 +9,7 @@ const LITERAL = /^(?:true|false|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)$/;
  * Reads JSON, with comments and trailing commas. `JSON.parse` only decodes strings: on the whole file it would lose
  * line numbers and the spelling of numbers, and quote neighbouring values in its errors.
  */
-export function readJson(text: string, builder: SourceBuilder): void {
+export function readJson(text: string, builder: SourceBuilder, { skipNull = false } = {}): void {
   let offset = 0;
   let line = 1;
   /** The current token; empty at the end. */
@@ -70,7 +70,8 @@ export function readJson(text: string, builder: SourceBuilder): void {
       if (token === ']') builder.add(key, '', start);
       readItems(']', (index) => readValue(`${key}[${index}]`, depth + 1));
     } else if (token === 'null' || LITERAL.test(token)) {
-      builder.add(key, token === 'null' ? '' : token, start);
+      if (token !== 'null') builder.add(key, token, start);
+      else if (!skipNull) builder.add(key, '', start);
       advance();
     } else {
       builder.add(key, readString('a value; put text in double quotes'), start);

@@ -1,8 +1,11 @@
 import { fileError } from '../config-error.js';
 import { plainIndentation } from './decode-text.js';
+import { continuesBase64 } from '../secrets.js';
 import type { SourceBuilder } from '../source-builder.js';
 
 const DOCUMENT_SEPARATOR = /^[#!]---$/;
+const NOT_A_SEPARATOR =
+  'this line is next to a comment, so it does not begin a new document. If it should, put blank lines around it.';
 // Java would keep the quotes, which people who also write YAML and .env files do not mean.
 const QUOTED = /^(?:"[^"]*"|'[^']*')$/;
 const OWN_LINE = /^\s*(?:$|[#!]|[\w.[\]-]+\s*[=:])/;
@@ -12,11 +15,21 @@ export async function readProperties(text: string, builder: SourceBuilder): Prom
   const { Properties } = await import('properties-file/parser');
   const lines = plainIndentation(text).split('\n');
   builder.checkLines(lines);
+  const hasConditions = /config\.activate\./i.test(text);
   for (let index = 0; index < lines.length; index++) {
     const line = index + 1;
     const first = lines[index]!.trimEnd();
-    if (DOCUMENT_SEPARATOR.test(first)) builder.startDocument();
+    if (DOCUMENT_SEPARATOR.test(first)) {
+      // As in Boot, where it may be the rule of a banner.
+      const inComment = [lines[index - 1], lines[index + 1]].some((other) => other?.trimStart()[0] === first[0]);
+      if (!inComment) builder.startDocument();
+      else if (hasConditions) builder.warn(line, NOT_A_SEPARATOR);
+    }
     if (/^\s*(?:$|[#!])/.test(first)) continue;
+    if (continuesBase64(first, lines[index - 1])) {
+      builder.warn(line, 'this looks like more of the value above, and is left out. End each line but the last in \\.');
+      continue;
+    }
     const entry = [trimLine(lines, index, builder)];
     while (continues(entry.at(-1)!) && index + 1 < lines.length) entry.push(trimLine(lines, ++index, builder));
     let properties;

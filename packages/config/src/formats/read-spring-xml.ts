@@ -3,6 +3,7 @@ import { didYouMean, quote } from '../../../support/index.js';
 import { fileError } from '../config-error.js';
 import { matchesProfiles } from '../profile-expression.js';
 import { canonicalKey } from '../relaxed-key.js';
+import { type PlaceholderFiles, placeholderFilesOf } from './xml-placeholder-files.js';
 import type { SourceBuilder } from '../source-builder.js';
 import { parseXml, type XmlElement } from './parse-xml.js';
 
@@ -13,16 +14,18 @@ export interface XmlContext {
   readonly files: readonly string[];
   /** How many tasks have had each name so far, by its canonical form. */
   readonly taskNames: Map<string, number>;
+  /** The files of values that they have named so far. */
+  readonly placeholderFiles: PlaceholderFiles[];
 }
 
 const TASK = 'http://www.springframework.org/schema/task';
-const SCHEDULE = ['cron', 'fixed-delay', 'fixed-rate', 'initial-delay', 'trigger'];
+const SCHEDULES = ['cron', 'fixed-delay', 'fixed-rate', 'trigger'];
 const ELEMENTS = new Map<string, { required?: string[]; optional: string[] }>([
   ['annotation-driven', { optional: ['executor', 'scheduler', 'exception-handler', 'mode', 'proxy-target-class'] }],
   ['scheduler', { required: ['id'], optional: ['pool-size'] }],
   ['executor', { required: ['id'], optional: ['pool-size', 'queue-capacity', 'keep-alive', 'rejection-policy'] }],
   ['scheduled-tasks', { optional: ['scheduler'] }],
-  ['scheduled', { required: ['ref', 'method'], optional: SCHEDULE }],
+  ['scheduled', { required: ['ref', 'method'], optional: [...SCHEDULES, 'initial-delay'] }],
 ]);
 
 /** Reads the task namespace of a Spring `<beans>` file as the keys that any other format would use. */
@@ -78,7 +81,7 @@ export async function readSpringXml(text: string, builder: SourceBuilder, contex
     for (const child of beans.children) {
       if (isBeans(child)) readBeans(child);
       else if (child.uri === beans.uri && child.local === 'import') checkImport(child);
-      else if (child.uri !== TASK) continue;
+      else if (child.uri !== TASK) context.placeholderFiles.push(...placeholderFilesOf(child, builder));
       else if (child.local === 'annotation-driven') readAnnotationDriven(child);
       else if (child.local === 'scheduled-tasks') readTasks(child);
       else readPool(child, pools);
@@ -114,13 +117,20 @@ export async function readSpringXml(text: string, builder: SourceBuilder, contex
 
   function readTasks(tasks: XmlElement): void {
     for (const task of tasks.children.filter(({ uri }) => uri === TASK)) {
-      const name = `${valueOf(task, 'ref')}.${valueOf(task, 'method')}`;
-      const count = (context.taskNames.get(canonicalKey(name)) ?? 0) + 1;
-      context.taskNames.set(canonicalKey(name), count);
-      const key = `task.scheduling.tasks.${name}${count > 1 ? `#${count}` : ''}`;
-      for (const attribute of ['ref', 'method', ...SCHEDULE]) copy(task, attribute, `${key}.${attribute}`);
-      copy(tasks, 'scheduler', `${key}.scheduler`);
+      // As in Spring, each schedule of an element is a task of its own.
+      const [first, ...others] = SCHEDULES.filter((attribute) => valueOf(task, attribute) !== '');
+      for (const schedule of [first ?? 'cron', ...others]) {
+        const key = `task.scheduling.tasks.${freeName(`${valueOf(task, 'ref')}.${valueOf(task, 'method')}`)}`;
+        for (const name of ['ref', 'method', schedule, 'initial-delay']) copy(task, name, `${key}.${name}`);
+        copy(tasks, 'scheduler', `${key}.scheduler`);
+      }
     }
+  }
+
+  function freeName(name: string): string {
+    const count = (context.taskNames.get(canonicalKey(name)) ?? 0) + 1;
+    context.taskNames.set(canonicalKey(name), count);
+    return count > 1 ? `${name}#${count}` : name;
   }
 
   const root = await parseXml(text, builder);

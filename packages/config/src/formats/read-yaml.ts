@@ -3,6 +3,7 @@ import { quote } from '../../../support/index.js';
 import { fileError } from '../config-error.js';
 import { plainIndentation } from './decode-text.js';
 import { LIMITS } from '../limits.js';
+import { BUILD_TOKEN, BUILD_TOKEN_PROBLEM } from '../suspect-values.js';
 import { childKey, type SourceBuilder } from '../source-builder.js';
 
 const QUOTE_IT = 'If it is text, such as a cron expression, quote it: key: "*/5 * * * * *".';
@@ -48,7 +49,12 @@ export async function readYaml(source: string, builder: SourceBuilder): Promise<
     const [error] = document.errors;
     if (error) {
       const line = lineAt(error.pos[0]);
-      const isAlias = /(?:^|:|-) *\*/.test(text.split('\n')[line - 1]?.replace(/["'].*/, '') ?? '');
+      const unquoted = text.split('\n')[line - 1]?.replace(/["'].*/, '') ?? '';
+      if (unquoted.startsWith('```')) throw fileError(builder.originAt(line), 'this is a Markdown fence. Remove it.');
+      if (error.code === 'BAD_SCALAR_START' && BUILD_TOKEN.test(unquoted)) {
+        throw fileError(builder.originAt(line), `the value ${BUILD_TOKEN_PROBLEM} If it is text, quote it.`);
+      }
+      const isAlias = /(?:^|:|-) *\*/.test(unquoted);
       const other = `invalid YAML (${error.code.toLowerCase().replaceAll('_', ' ')}). Check the line. ${QUOTE_IT}`;
       const problem = isAlias && error.code !== 'TAB_AS_INDENT' ? ALIAS : (PROBLEMS[error.code] ?? other);
       throw fileError(builder.originAt(line), problem);

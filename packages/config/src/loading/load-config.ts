@@ -3,87 +3,57 @@ import path from 'node:path';
 import { ConfigError } from '../config-error.js';
 import { checkOptions, type ConfigOptions } from '../config-options.js';
 import { Config } from '../config.js';
-import { processSources } from './process-sources.js';
-import { applies, declaredProfiles, profileNames } from './profiles.js';
-import { EXTENSIONS, isXml, namedFile, readConfigFile, type ConfigFile } from './read-config-file.js';
-import { Snapshot } from '../snapshot.js';
-import type { Source } from '../source.js';
-import { stampOf } from '../watch-files.js';
+import { RandomValues } from '../random-values.js';
+import type { Snapshot } from '../snapshot.js';
+import type { Stamps } from '../watch-files.js';
+import { ActiveDocuments } from './active-documents.js';
+import { ConfigFiles } from './config-files.js';
+import { loadSnapshot } from './load-snapshot.js';
+import { SHARED_FOLDER } from './location.js';
+import { Warnings } from './warnings.js';
 
 /**
- * Reads configuration. Highest first: `properties`, `--key=value` arguments, the environment, `.env.<profile>`,
- * `.env`, `application-<profile>.*`, `application.{properties,yml,yaml,json}`.
+ * Reads configuration. Highest first: `properties`, `--key=value` arguments, `SPRING_APPLICATION_JSON`, the environment,
+ * `.env.<profile>`, `.env`, `application-<profile>.*`, `application.{properties,yml,yaml,json}`. As in Spring Boot, the
+ * last two may also be in `config/`, and may import more. Warnings go to the console.
  * @throws ConfigError naming the file, line and cause, if a source cannot be read.
  */
 export async function loadConfig(options: ConfigOptions = {}): Promise<Config> {
   const config = await loadUnwatched(options);
+  config.logWarnings();
   config.startWatching();
   return config;
 }
 
-/** Like `loadConfig`, but leaves it to the caller to begin the watch. */
-export async function loadUnwatched(options: ConfigOptions = {}): Promise<Config> {
-  checkOptions(options);
+/** Like `loadConfig`, but leaves it to the caller to log the warnings and begin the watch. */
+export async function loadUnwatched(given: ConfigOptions = {}): Promise<Config> {
+  checkOptions(given);
+  const options = { ...given };
   // The working directory may change before a reload.
-  const fixed = { ...options, dir: path.resolve(options.dir ?? '.') };
-  const stamps = options.watch ? new Map<string, string>() : undefined;
-  return new Config(await loadSnapshot(fixed, stamps), { read: () => loadSnapshot(fixed), stamps });
-}
-
-/** Notes in `stamps` each file that it looks for. */
-async function loadSnapshot(options: ConfigOptions, stamps?: Map<string, string>): Promise<Snapshot> {
   const dir = path.resolve(options.dir ?? '.');
-  const named = (options.files ?? []).map(namedFile);
-  const fromProcess = processSources(options);
-  await checkDirectory(dir);
+  const random = new RandomValues();
+  let watched: Stamps = new Map();
+  let trusted: ReadonlySet<string> = new Set();
 
-  // Each file is read once, so both passes see the same content.
-  const read = new Map<string, readonly Source[]>();
-  const sourcesFor = async (profiles: readonly string[] | undefined): Promise<Source[]> => {
-    const documents: Source[] = [];
-    const files = named.map(({ name }) => path.basename(name));
-    const xml = { profiles: profiles ?? [], files, taskNames: new Map<string, number>() };
-    for (const file of filesFor(named, profiles ?? [])) {
-      // XML cannot choose profiles, and is read once they are known.
-      if (!profiles && isXml(file)) continue;
-      const location = path.resolve(dir, file.name);
-      const id = `${file.required}:${location}`;
-      if (stamps && !stamps.has(location)) stamps.set(location, await stampOf(location));
-      if (!read.has(id)) read.set(id, await readConfigFile(dir, file, xml));
-      for (const document of read.get(id)!) if (applies(document, profiles)) documents.push(document);
+  async function read(): Promise<Snapshot> {
+    await checkDirectory(dir);
+    const stamps = new Map<string, string>();
+    const files = new ConfigFiles(dir, options.watch ? stamps : undefined);
+    const [active, warnings] = [new ActiveDocuments(random), new Warnings(trusted)];
+    try {
+      const snapshot = await loadSnapshot(options, { files, active, warnings });
+      const foreign = active.list().flatMap((document) => (document.foreign ? [document.foreign, SHARED_FOLDER] : []));
+      trusted = new Set(foreign.filter((name) => !warnings.hasExcused(name)));
+      watched = stamps;
+      return snapshot;
+    } catch (error) {
+      // Also what this read did not get to, and the import whose arrival would mend it.
+      watched = new Map([...watched, ...stamps]);
+      throw error;
     }
-    return [...fromProcess, ...documents.reverse()];
-  };
+  }
 
-  const profiles =
-    options.profiles === undefined
-      ? declaredProfiles(await sourcesFor(undefined)).names
-      : profileNames([options.profiles].flat(), 'The profiles option');
-  const sources = await sourcesFor(profiles.length > 0 ? profiles : ['default']);
-  if (options.profiles === undefined) checkSettled(profiles, sources);
-  return new Snapshot(sources, profiles);
-}
-
-/** The files to try, lowest rank first. */
-function filesFor(named: readonly ConfigFile[], profiles: readonly string[]): ConfigFile[] {
-  const group = (files: readonly ConfigFile[]): ConfigFile[] => [
-    ...files,
-    // A variant of an XML file would add its tasks to the others, where a reader expects it to replace them.
-    ...profiles.flatMap((profile) => files.filter((file) => !isXml(file)).map((file) => variantOf(file, profile))),
-  ];
-  return [
-    ...group(EXTENSIONS.map((extension) => ({ name: `application${extension}`, kind: 'file', required: false }))),
-    ...group(named.filter(({ kind }) => kind === 'file')),
-    ...group([{ name: '.env', kind: 'dotenv', required: false }]),
-    ...group(named.filter(({ kind }) => kind === 'dotenv')),
-  ];
-}
-
-function variantOf({ name, kind }: ConfigFile, profile: string): ConfigFile {
-  const extension = path.extname(name);
-  const variant =
-    kind === 'dotenv' ? `${name}.${profile}` : `${name.slice(0, -extension.length)}-${profile}${extension}`;
-  return { name: variant, kind, required: false };
+  return new Config(await read(), { read, stamps: options.watch ? () => watched : undefined });
 }
 
 async function checkDirectory(dir: string): Promise<void> {
@@ -92,15 +62,5 @@ async function checkDirectory(dir: string): Promise<void> {
   throw new ConfigError(
     'ERR_CONFIG_FILE',
     `${dir} is not a readable directory. Correct the dir option; to name a file, use the files option.`,
-  );
-}
-
-function checkSettled(profiles: readonly string[], sources: readonly Source[]): void {
-  const { names, origin } = declaredProfiles(sources);
-  if (names.join() === profiles.join()) return;
-  throw new ConfigError(
-    'ERR_CONFIG_PROFILE',
-    `${origin}: a file or document that belongs to a profile cannot change "profiles.active". ` +
-      'Set it in a part that always applies, or in the environment.',
   );
 }

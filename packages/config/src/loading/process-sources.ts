@@ -1,12 +1,25 @@
 import { quote } from '../../../support/index.js';
 import { isRecord, optionError, type ConfigOptions } from '../config-options.js';
+import { limitError } from '../config-error.js';
+import { readJson } from '../formats/read-json.js';
+import { LIMITS } from '../limits.js';
 import { childKey, SourceBuilder } from '../source-builder.js';
-import type { Source } from '../source.js';
+import type { ConfigEntry, Source } from '../source.js';
 
-/** The sources that are not files, highest first. */
-export function processSources(options: ConfigOptions): Source[] {
+/** The sources that are not files. */
+export function processSources(options: ConfigOptions): Record<'properties' | 'argv' | 'env', Source> {
   const { properties = {}, argv = process.argv.slice(2), env = process.env } = options;
-  return [fromProperties(properties), fromArguments(argv), fromEnvironment(env)];
+  return { properties: fromProperties(properties), argv: fromArguments(argv), env: fromEnvironment(env) };
+}
+
+/** The values in `SPRING_APPLICATION_JSON`. As in Boot, `null` leaves a lower value in place. */
+export function inlineJson({ rawValue, origin }: ConfigEntry): Source {
+  if (rawValue.length > LIMITS.fileBytes) {
+    throw limitError(origin, `the JSON is longer than ${LIMITS.fileBytes} characters. Put some of it in a file.`);
+  }
+  const builder = new SourceBuilder(origin, 'json');
+  readJson(rawValue, builder, { skipNull: true });
+  return builder.documents.flat().map((entry) => ({ ...entry, origin }));
 }
 
 function fromProperties(properties: object): Source {
