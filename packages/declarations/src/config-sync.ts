@@ -6,11 +6,17 @@ import { ManagedTaskScheduler } from '../../schedulers/index.js';
 import { definitionReaders, DisabledSchedule, type TaskPlan } from '../../scheduling/index.js';
 import { idOf, readLiveSettings } from '../../settings/index.js';
 import { didYouMean, guard, messageOf, printable, quote } from '../../support/index.js';
-import { type ConfigTask, readConfigTask } from './config-tasks.js';
+import { BindingsByName, type ConfigTask, readConfigTask } from './config-tasks.js';
 import { DeclarationReader, type Report } from './declaration-reader.js';
 import type { Declaration, Declarations, Declared } from './declarations.js';
 
 type Step = () => void;
+
+/** The reader of a reload's candidate, and the two whose results tell whether the reload concerns a task. */
+type Readers = Record<'reader' | 'old' | 'edited', DeclarationReader>;
+
+/** A guess compares all names, so one for each of thousands of overrides would take quadratic time. */
+const MOST_GUESSES = 20;
 
 /** Keeps the tasks in step with the config: those it declares, and on a reload all that it has a say in. */
 export class ConfigSync {
@@ -57,9 +63,10 @@ export class ConfigSync {
 
   async #read({ config, sections }: DeclarationReader, { build } = { build: true }): Promise<ConfigTask[]> {
     const { context, runtime } = this;
+    const surroundings = { context, runtime, config, build, bindings: new BindingsByName(context) };
     const tasks: ConfigTask[] = [];
     for (const section of sections.values()) {
-      if (section.declares) tasks.push(await readConfigTask(section, { context, runtime, config, build }));
+      if (section.declares) tasks.push(await readConfigTask(section, surroundings));
     }
     return tasks;
   }
@@ -69,6 +76,7 @@ export class ConfigSync {
     const faults: string[] = [];
     const report: Report = (message) => void faults.push(message);
     const reader = new DeclarationReader(candidate, readLiveSettings(candidate), report);
+    const readers = { reader, old: comparing(this.declarations.reader), edited: comparing(reader) };
     const configTasks = new Map<string, ConfigTask>();
     for (const task of await this.#read(reader)) {
       if (task.binding || !this.#orphans.has(task.section.name)) configTasks.set(idOf(task.section.name), task);
@@ -82,7 +90,7 @@ export class ConfigSync {
       if (!next || reader.disables(next, task.name)) vacated.add(task.name);
       const clash = next && !vacated.has(task.name) && reader.clashOf(next, task.name);
       if (clash) report(clash);
-      if (next) steps.push(...this.#update(declared, next, reader));
+      if (next) steps.push(...this.#update(declared, next, readers));
       else steps.push(() => this.declarations.withdraw(declaration));
     }
     const added = [...configTasks.values()].map((task): [Declaration, string] => [task, task.section.name]);
@@ -110,10 +118,10 @@ export class ConfigSync {
     this.#warnOfIdleOverrides();
   }
 
-  #update(declared: Declared, next: Declaration, reader: DeclarationReader): Step[] {
+  #update(declared: Declared, next: Declaration, { reader, old, edited }: Readers): Step[] {
     const { declaration, task } = declared;
-    const before = this.declarations.reader.resolved(declaration, task.name);
-    const after = reader.resolved(next, task.name);
+    const before = old.resolved(declaration, task.name);
+    const after = edited.resolved(next, task.name);
     const replace = (): void => this.declarations.replace(declared, next);
     if (task.state === 'cancelled' || isDeepStrictEqual(before, after)) return next === declaration ? [] : [replace];
     const plan = this.#validate(task.name, next, reader);
@@ -170,12 +178,16 @@ export class ConfigSync {
     if (overrides.length === 0) return;
     const names = this.declarations.names();
     const known = new Set(names.map(idOf));
-    for (const [id, { name, origin }] of overrides) {
-      if (known.has(id)) continue;
-      const hint = didYouMean(name, names) || ' To declare one, add ref and method.';
+    for (const [index, [, { name, origin }]] of overrides.filter(([id]) => !known.has(id)).entries()) {
+      const hint = (index < MOST_GUESSES && didYouMean(name, names)) || ' To declare one, add ref and method.';
       this.context.logger.warn(
         `The config (${origin}) overrides ${quote(name)}, but no declared task has that name.${hint}`,
       );
     }
   }
+}
+
+/** A random value is drawn anew at each reading, and must not pass for an edit. */
+function comparing({ config, switches }: DeclarationReader): DeclarationReader {
+  return new DeclarationReader(config.forComparing(), switches, () => {});
 }
