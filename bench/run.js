@@ -131,6 +131,23 @@ const sections = {
     }
   },
 
+  config() {
+    const shapes = [
+      ['keys', 'keys in YAML', 2000],
+      ['unresolved', 'placeholders that do not resolve', 1000],
+      ['imports', 'imported files of 10 keys', 100],
+      ['tree', 'files in a config tree', 300],
+      ['tasks', 'config tasks, each on its own service', 1000],
+    ];
+    const rows = shapes.flatMap(([name, label, usual]) =>
+      [usual, usual * 10].map((count) => {
+        const [{ loading, reloading, peak }] = each('config', [name], 3, count);
+        return [`${number(count)} ${label}`, loading, reloading, peak];
+      }),
+    );
+    table('Configuration', ['', 'ms to load', 'ms to reload', 'MB at the peak'], rows);
+  },
+
   import() {
     const rows = each('import', ['ours', 'inversify'], 9).map(({ name, importing }) => [name, importing]);
     table('Importing', ['', 'ms'], rows);
