@@ -10,6 +10,7 @@ import { Faults } from './common/faults.js';
 import { StartupError } from './common/startup-error.js';
 import { type ConditionRecord, ConditionReport } from './conditions/condition-report.js';
 import { valueSupplier } from './decorators/value.js';
+import { describeIgnoredDeclarations } from './ignored-declarations.js';
 import { PostProcessing } from './post-processing.js';
 import { closeOnSignals } from './signals.js';
 import { Startup } from './startup.js';
@@ -140,6 +141,17 @@ export class ApplicationContext implements AsyncDisposable {
   /** @internal The classes that a condition has kept out of the application. */
   get leftOut(): ReadonlySet<Class> {
     return this.#startup.leftOut;
+  }
+
+  /** @internal The components and beans that no other binding injects or provides, each with its instance if built. */
+  unreferenced(): Map<ManagedBinding, unknown> {
+    return this.#startup.unreferenced();
+  }
+
+  /** @internal A sentence for each condition, `@Bean` and `@Value` of a class that `binding` leaves without effect. */
+  describeIgnored(type: Class, { id }: ManagedBinding): string[] {
+    const { listed } = this.#startup;
+    return describeIgnoredDeclarations(type, { listed: listed.has(type) || listed.has(id) });
   }
 
   /** @internal Awaits `hook`, which must not reject, as the last step of closing. */

@@ -4,7 +4,7 @@ import type { ContainerAdapter } from './adapter/container-adapter.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
 import { Binder } from './binder.js';
 import type { Class } from './common/extension-points.js';
-import { conditionalMethodsOf, type Rule, rulesOf } from './conditions/conditional.js';
+import { type Rule, rulesOf } from './conditions/conditional.js';
 import { compareStandings, type Default, type Standing, takeNext, Tier } from './conditions/defaults.js';
 import { type BeanDefinition, beansOf, isIdentifier } from './decorators/bean.js';
 import {
@@ -14,6 +14,7 @@ import {
   type StarterRequest,
 } from './decorators/configuration.js';
 import { loadStarters, type StarterParts } from './discovery/starters.js';
+import { misplacedConditionsOf } from './ignored-declarations.js';
 
 /** What the loading of modules works with. */
 export interface LoaderParts extends StarterParts {
@@ -65,6 +66,11 @@ export class ModuleLoader {
     }
     // Components last, so that one that a bean provides counts as bound.
     return [...new Set(this.#accepted.flatMap(({ type, beans }) => [...this.#binder.component(type), ...beans]))];
+  }
+
+  /** The modules and components whose conditions matched. */
+  listed(): Set<Class> {
+    return new Set(this.#accepted.map(({ type }) => type));
   }
 
   /** The classes that would have been bound but for a condition, as far as they are known without loading them. */
@@ -145,14 +151,12 @@ export class ModuleLoader {
 
   async #bindBeans(node: Node): Promise<void> {
     const { type } = node;
-    const beans = beansOf(type);
-    for (const method of conditionalMethodsOf(type)) {
-      if (beans.some((bean) => bean.method === method)) continue;
+    for (const method of misplacedConditionsOf(type)) {
       this.parts.faults.report(
         `${type.name}.${String(method)} has a condition, but is not a @Bean. Put the condition on the class.`,
       );
     }
-    for (const bean of beans) {
+    for (const bean of beansOf(type)) {
       this.#omittedBeans.add(bean.id);
       await this.#when(node, bean, () => {
         this.#omittedBeans.delete(bean.id);

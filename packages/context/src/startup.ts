@@ -2,7 +2,8 @@ import type { ServiceIdentifier } from 'inversify';
 import { describeError, messageOf, quote } from '../../support/index.js';
 import { dependenciesOf } from './adapter/dependencies.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
-import { BeanPostProcessor, type Class, Lifecycle } from './common/extension-points.js';
+import { unreferenced } from './adapter/unreferenced.js';
+import { BeanPostProcessor, type Class, Lifecycle, type ManagedBinding } from './common/extension-points.js';
 import { valueSupplier } from './decorators/value.js';
 import { type LoaderParts, ModuleLoader } from './module-loader.js';
 import type { PostProcessing } from './post-processing.js';
@@ -10,6 +11,7 @@ import type { PostProcessing } from './post-processing.js';
 /** Takes an application from its root module to started lifecycles, and stops those again. */
 export class Startup {
   leftOut: ReadonlySet<Class> = new Set();
+  listed: ReadonlySet<unknown> = new Set();
   readonly #built = new Map<TrackedBinding, unknown>();
   readonly #entered = new Set<TrackedBinding>();
   readonly #started: Lifecycle[] = [];
@@ -25,6 +27,7 @@ export class Startup {
     const loader = new ModuleLoader(this.parts);
     this.#declared = new Set(await loader.load(roots));
     this.leftOut = loader.leftOut();
+    this.listed = loader.listed();
     conditions.log(logger);
     this.#checkValues();
     const processors = await this.#extensions(BeanPostProcessor, 'order');
@@ -59,6 +62,12 @@ export class Startup {
       this.#started.push(lifecycle);
     }
     return lifecycles.length > 0 || !this.#cancelled;
+  }
+
+  /** The components and beans that no other binding injects or provides, each with its instance if that is built. */
+  unreferenced(): Map<ManagedBinding, unknown> {
+    const declared = [...this.#declared].filter(({ current }) => current);
+    return new Map(unreferenced(declared, this.parts.adapter.bindings()).map((one) => [one, one.existing()]));
   }
 
   /** Takes no further step. */

@@ -43,8 +43,8 @@ export function ConditionalOnProperty(
 export function ConditionalOnProperty(first: unknown, second: unknown = {}): ClassDecorator & MethodDecorator {
   const owner = '@ConditionalOnProperty()';
   const named = typeof first === 'string' || Array.isArray(first);
-  const given = named ? { ...readOptions(owner, second, readers), name: first } : first;
-  const { name = [], prefix, havingValue, matchIfMissing = false } = readOptions(owner, given, readers);
+  const own = readOptions(owner, named ? { name: first } : first, readers);
+  const { name = [], prefix, havingValue, matchIfMissing = false } = { ...readOptions(owner, second, readers), ...own };
   if (name.length === 0) throw new InvalidOptionsError(owner, [{ option: 'name', message: 'name a setting.' }]);
   const keys = name.map((key) => (prefix ? `${prefix.replace(/\.$/, '')}.${key}` : key));
 

@@ -1,11 +1,12 @@
 import { inject, type ServiceIdentifier } from 'inversify';
 import type { Config } from '../../../config/index.js';
 import { InvalidOptionsError, messageOf, quote, SchedulingError } from '../../../support/index.js';
+import type { Class } from '../common/extension-points.js';
 import { assertLegacyDecorator } from './assert-legacy-decorator.js';
 
 // Each use of @Value injects a service identifier of its own, which the running application answers.
 const texts = new WeakMap<object, string>();
-const methodParameters = new WeakMap<object, Map<string | symbol, Map<number, ServiceIdentifier>>>();
+const methodParameters = new WeakMap<object, Map<string | symbol, Map<number, Class>>>();
 
 /** Injects `text` with its placeholders resolved: into a constructor parameter, a property or a `@Bean` parameter. */
 export function Value(text: string): ParameterDecorator & PropertyDecorator {
@@ -30,7 +31,7 @@ export function Value(text: string): ParameterDecorator & PropertyDecorator {
     texts.set(id, text);
     if (!isParameter || member === undefined) return void (inject(id) as (...args: unknown[]) => void)(...args);
 
-    const methods = methodParameters.get(target) ?? new Map<string | symbol, Map<number, ServiceIdentifier>>();
+    const methods = methodParameters.get(target) ?? new Map<string | symbol, Map<number, Class>>();
     methodParameters.set(target, methods.set(member, (methods.get(member) ?? new Map()).set(position, id)));
   };
 }
@@ -38,6 +39,16 @@ export function Value(text: string): ParameterDecorator & PropertyDecorator {
 /** The identifiers to inject into a method's `@Value` parameters, by position. */
 export function valueParametersOf(owner: object, method: string | symbol): ReadonlyMap<number, ServiceIdentifier> {
   return methodParameters.get(owner)?.get(method) ?? new Map();
+}
+
+/** The methods that a prototype declares with `@Value` parameters. The name of each identifier says where it stands. */
+export function valueMethodsOf(owner: object): ReadonlyMap<string | symbol, ReadonlyMap<number, Class>> {
+  return methodParameters.get(owner) ?? new Map();
+}
+
+/** Whether `id` stands for a use of `@Value` with what Spring would evaluate. */
+export function holdsExpression(id: unknown): id is Class {
+  return /#\{.*\}/s.test(texts.get(id as object) ?? '');
 }
 
 /** If `id` stands for a use of `@Value`, the function that gives its text. */
