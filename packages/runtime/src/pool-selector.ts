@@ -1,7 +1,7 @@
 import type { ServiceIdentifier } from 'inversify';
-import { canonicalKey } from '../../config/index.js';
+import { canonicalKey, type Config } from '../../config/index.js';
 import type { ApplicationContext, Class, ManagedBinding } from '../../context/index.js';
-import { didYouMean, quote, SchedulingError } from '../../support/index.js';
+import { didYouMean, quote, SchedulingError, unlessThrows } from '../../support/index.js';
 import { Beans, bindingsNamed, theOneNamed } from './beans.js';
 
 /** The schedulers or the executors of an application, as a {@link PoolSelector} chooses among them. */
@@ -26,10 +26,13 @@ export class PoolSelector<Pool extends object> {
   configured: Pool | undefined;
   readonly #beans: Beans<Pool>;
   readonly #chosen = new Map<string | undefined, ManagedBinding>();
+  /** Every current binding that has been chosen. */
+  readonly #used = new Set<ManagedBinding>();
+  readonly #resolvedNames = new Map<string, string>();
 
   constructor(
     private readonly context: ApplicationContext,
-    private readonly kind: PoolKind<Pool>,
+    readonly kind: PoolKind<Pool>,
   ) {
     this.#beans = new Beans(context, kind);
   }
@@ -67,15 +70,52 @@ export class PoolSelector<Pool extends object> {
     await Promise.allSettled(this.context.bindings(this.kind.base).map(async (binding) => this.#beans.build(binding)));
   }
 
+  /** A name with its placeholders resolved. It then stays as it is, whatever a reload changes. */
+  resolveName(written: string): string {
+    const name = this.#resolvedNames.get(written) ?? this.context.config.resolve(written);
+    if (name !== written) this.#resolvedNames.set(written, name);
+    return name;
+  }
+
+  /** The names, as written, that `config` would resolve otherwise. */
+  namesChangedBy(config: Config): string[] {
+    const changed = [...this.#resolvedNames].filter(
+      ([written, name]) => unlessThrows(() => config.resolve(written)) !== name,
+    );
+    return changed.map(([written]) => written);
+  }
+
+  /** The binding of the pool that is built from the settings, unless another has taken its place. */
+  get fallback(): ManagedBinding | undefined {
+    return this.context.bindings(this.kind.base).find((binding) => binding.hasName(this.kind.fallbackName));
+  }
+
+  /** The binding for what names none, if there is one and no configurer has overruled it. */
+  get byDefault(): ManagedBinding | undefined {
+    return this.configured ? undefined : unlessThrows(() => this.#byDefault());
+  }
+
+  /** Whether anything has asked for the pool of `binding`. */
+  uses(binding: ManagedBinding): boolean {
+    return this.#used.has(binding);
+  }
+
+  /** Whether work is handed to `pool`. */
+  serves(pool: object): boolean {
+    return pool === this.configured || [...this.#used].some((binding) => this.#beans.built(binding) === pool);
+  }
+
   /** The bindings have changed. */
-  forget(): void {
+  forget(removed?: ManagedBinding): void {
     this.#chosen.clear();
+    if (removed) this.#used.delete(removed);
   }
 
   #choose(name: string | undefined): ManagedBinding {
     let binding = this.#chosen.get(name);
     if (binding) return binding;
-    binding = name === undefined ? this.#byDefault() : this.#byName(this.context.config.resolve(name));
+    binding = name === undefined ? this.#byDefault() : this.#byName(this.resolveName(name));
+    this.#used.add(binding);
     this.#chosen.set(name, binding);
     return binding;
   }

@@ -25,9 +25,18 @@ interface Consumer {
   stopConsuming(): void;
 }
 
+/** What the pools need of the runtime. */
+interface Owner {
+  readonly settings: Settings;
+  readonly tasks: TaskRegistry;
+  readonly executors: { serves(pool: object): boolean };
+}
+
 /** The schedulers and executors of an application, which start and stop with it. */
 export class Pools {
   readonly #names = new Map<Pool, string>();
+  /** The executors that their user has closed while `@Async` calls still go to them. */
+  readonly #closed = new Set<Pool>();
   readonly #links = new WeakMap<ManagedBinding, StoreLink>();
   /** Runs the hooks of `onClose`, which a shutdown then waits for like any other work. */
   readonly #closeHooks = dispatcherOf(new SyncTaskExecutor())!;
@@ -38,9 +47,9 @@ export class Pools {
 
   constructor(
     private readonly context: ApplicationContext,
-    private readonly settings: Settings,
-    private readonly tasks: TaskRegistry,
+    private readonly owner: Owner,
   ) {
+    const { settings } = owner;
     context.wrapClose = (close) =>
       closing(close, () =>
         [...this.#drainable(), ...this.#schedulers().flatMap(({ pool }) => pool ?? [])].map(({ work }) => work),
@@ -63,12 +72,12 @@ export class Pools {
   /** Every executor of the library, and every scheduler's pool, by a name that no other has. */
   executors(): { name: string; stats: ExecutorStats }[] {
     const found = new Map<string, ExecutorStats>();
-    for (const pool of this.#names.keys()) {
+    for (const pool of [...this.#names.keys(), ...this.#closed]) {
       const dispatcher = pool instanceof ManagedTaskScheduler ? pool.pool : dispatcherOf(pool);
       if (!dispatcher) continue;
       let { name } = dispatcher.environment;
       for (let number = 2; found.has(name); number++) name = `${dispatcher.environment.name}#${number}`;
-      found.set(name, dispatcher.stats);
+      found.set(name, this.#closed.has(pool) ? { ...dispatcher.stats, stalled: true } : dispatcher.stats);
     }
     return [...found].map(([name, stats]) => ({ name, stats }));
   }
@@ -93,10 +102,19 @@ export class Pools {
     // First, because the scheduler takes over its target's decorators.
     if (pool instanceof SimpleAsyncTaskScheduler && pool.target) this.add(pool.target, `${name}.target`);
     this.#names.set(pool, name);
-    // One that its user has closed is garbage.
-    builtIn(pool)?.onClosed(() => void (this.stopped || this.#names.delete(pool)));
+    builtIn(pool)?.onClosed(() => {
+      if (this.stopped) return;
+      this.#names.delete(pool);
+      this.#closed.add(pool);
+      this.forgetClosed();
+    });
     this.#equip(pool, name);
     if (this.#phase === 'consuming' && isConsumer(pool)) pool.startConsuming(this.context);
+  }
+
+  /** A pool that its user has closed is garbage, once no call goes to it. */
+  forgetClosed(): void {
+    for (const pool of this.#closed) if (!this.owner.executors.serves(pool)) this.#closed.delete(pool);
   }
 
   /** Applies to the pools there are, and to those that come. Called before `open`. */
@@ -124,7 +142,7 @@ export class Pools {
     for (const pool of this.#names.keys()) if (isConsumer(pool)) pool.stopConsuming();
     for (const scheduler of this.#schedulers()) scheduler.stop();
     // Those on a scheduler that is the user's own, or another application's.
-    for (const task of this.tasks.list()) if (task.state !== 'completed') task.cancel();
+    for (const task of this.owner.tasks.list()) if (task.state !== 'completed') task.cancel();
     this.context.runCloseHooks((hook) => this.#closeHooks.execute(hook));
     await this.#stop((pool) => !isExecutor(pool));
   }
@@ -137,11 +155,11 @@ export class Pools {
 
   #equip(pool: Pool, name: string): void {
     const { clock, logger, config } = this.context;
-    const { scheduling, execution } = this.settings.shutdown;
+    const { scheduling, execution } = this.owner.settings.shutdown;
     const shared = { name, clock, logger, config, decorators: this.#decorators };
     dispatcherOf(pool)?.adopt({ ...shared, ...execution });
     if (!(pool instanceof ManagedTaskScheduler)) return;
-    pool.adopt({ ...shared, ...scheduling }, this.tasks, this.findStore);
+    pool.adopt({ ...shared, ...scheduling }, this.owner.tasks, this.findStore);
     if (this.running) pool.open();
     else if (this.stopped) pool.stop();
   }
@@ -159,7 +177,7 @@ export class Pools {
 
   /** Lets all work finish for what is left of the grace period, and closes the pools that are `due`. */
   async #stop(due: (pool: Pool) => boolean): Promise<void> {
-    const { scheduling, execution } = this.settings.shutdown;
+    const { scheduling, execution } = this.owner.settings.shutdown;
     const left = (gracePeriod: number): number =>
       this.stopped ? Math.max(0, Math.round(gracePeriod - (this.context.clock.monotonic() - this.#stoppedAt))) : 0;
     const all = this.#drainable();

@@ -9,6 +9,7 @@ import {
 import { onExecutorThread, TaskDecorator, TaskExecutor } from '../../execution/index.js';
 import { ErrorHandler, TaskRegistry, TaskScheduler } from '../../scheduling/index.js';
 import { type BeanChoice, guardSettings, readSettings, type Settings } from '../../settings/index.js';
+import { quote } from '../../support/index.js';
 import { type BeanKind, Beans } from './beans.js';
 import type { MethodKey } from './instances.js';
 import { PoolSelector } from './pool-selector.js';
@@ -16,6 +17,7 @@ import { isPool, Pools } from './pools.js';
 
 export const DEFAULT_SCHEDULER = 'applicationTaskScheduler';
 export const DEFAULT_EXECUTOR = 'applicationTaskExecutor';
+export const ERROR_HANDLERS: BeanKind<ErrorHandler> = { base: ErrorHandler, method: 'handleError' };
 export const TASK_DECORATORS: BeanKind<TaskDecorator> = { base: TaskDecorator, method: 'decorate' };
 
 /** What scheduling and `@Async` share in one application. Tasks start after all else, and stop before it. */
@@ -27,8 +29,8 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   readonly pools: Pools;
   readonly schedulers: PoolSelector<TaskScheduler>;
   readonly executors: PoolSelector<TaskExecutor>;
-  /** The decorators whose post-processor is there. */
-  readonly enabled = new Set<'Scheduled' | 'Async'>();
+  /** The decorators whose post-processor is there, and the actuator once one is made. */
+  readonly enabled = new Set<'Scheduled' | 'Async' | 'Actuator'>();
   /** Whether the calls of a method go to an executor. Set by the post-processor of `@Async`. */
   isAsync: (type: Class | undefined, method: MethodKey) => boolean = () => false;
   readonly #beans = new Map<object, Pick<Beans<object>, 'note'>>();
@@ -68,7 +70,7 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
     );
     const { enabled, zone } = this.settings;
     this.tasks.settings = { enabled, zone, resolve: (text) => context.config.resolve(text) };
-    this.pools = new Pools(context, this.settings, this.tasks);
+    this.pools = new Pools(context, this);
   }
 
   /** The services of a kind. To see behind factories, it has to be asked for before they are built. */
@@ -78,12 +80,14 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   }
 
   override bindingAdded(): void {
-    this.bindingRemoved();
-  }
-
-  override bindingRemoved(): void {
     this.schedulers.forget();
     this.executors.forget();
+  }
+
+  override bindingRemoved(binding: ManagedBinding): void {
+    this.schedulers.forget(binding);
+    this.executors.forget(binding);
+    this.pools.forgetClosed();
   }
 
   override processesTransient(type: Class): boolean {
@@ -105,12 +109,15 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
     if (this.enabled.has('Scheduled')) await this.#checkChoice(scheduler, this.schedulers);
     if (this.enabled.has('Async')) await this.#checkChoice(executor, this.executors);
     await this.attachDecorators();
-    this.tasks.errorHandler = await this.beans({ base: ErrorHandler, method: 'handleError' }).single();
+    this.tasks.errorHandler = await this.beans(ERROR_HANDLERS).single();
   }
 
   start(): void {
     if (!this.settings.enabled) this.context.logger.info('No task is scheduled: task.scheduling.enabled is false.');
-    this.#leaveReloads = guardSettings(this.context, this.settings, () => this.enabled.has('Scheduled'));
+    this.#leaveReloads = guardSettings(this.context, this.settings, {
+      schedules: () => this.enabled.has('Scheduled'),
+      outdatedBy: (config) => this.executors.namesChangedBy(config).map((name) => `@Async(${quote(name)})`),
+    });
     this.pools.open();
     this.pools.consume();
   }

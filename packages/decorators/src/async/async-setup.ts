@@ -1,6 +1,6 @@
 import type { ApplicationContext } from '../../../context/index.js';
 import type { TaskExecutor } from '../../../execution/index.js';
-import { bindingsNamed, type TaskRuntime, theOneNamed } from '../../../runtime/index.js';
+import { bindingsNamed, methodNamesOf, type TaskRuntime, theOneNamed } from '../../../runtime/index.js';
 import {
   didYouMean,
   isBlank,
@@ -38,7 +38,7 @@ export class AsyncSetup {
 
   /** `methods`, with the default executor for a name that is empty. A placeholder at fault shows when it is selected. */
   withoutEmptyNames(methods: AsyncMethods | undefined): AsyncMethods | undefined {
-    const isEmpty = (name = ''): boolean => isBlank(unlessThrows(() => this.context.config.resolve(name)));
+    const isEmpty = (name = ''): boolean => isBlank(unlessThrows(() => this.runtime.executors.resolveName(name)));
     return methods && new Map([...methods].map(([method, name]) => [method, isEmpty(name) ? undefined : name]));
   }
 
@@ -96,6 +96,13 @@ export class AsyncSetup {
   }
 
   async #apply(configurer: AsyncConfigurer): Promise<void> {
+    const answers = configurer.getAsyncExecutor ?? configurer.getAsyncUncaughtExceptionHandler;
+    if (!answers && methodNamesOf(configurer).length > 0) {
+      this.context.logger.warn(
+        `${configurer.constructor.name} is an AsyncConfigurer none of whose methods is called. ` +
+          'Name one getAsyncExecutor() or getAsyncUncaughtExceptionHandler().',
+      );
+    }
     const executor = await ask(configurer, 'getAsyncExecutor', readExecutor);
     if (executor) this.runtime.pools.add((this.runtime.executors.configured = executor), 'asyncExecutor');
     this.#configuredHandler = await ask(configurer, 'getAsyncUncaughtExceptionHandler', readHandler);
