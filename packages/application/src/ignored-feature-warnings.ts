@@ -4,33 +4,55 @@ import {
   BeanPostProcessor,
   type Class,
   classOf,
+  Lifecycle,
   type ManagedBinding,
 } from '../../context/index.js';
 import { SCHEDULING_CONFIGURERS } from '../../declarations/index.js';
-import { ASYNC_CONFIGURERS, asyncMethodsOf, scheduledMethods } from '../../decorators/index.js';
+import {
+  ASYNC_CONFIGURERS,
+  AsyncUncaughtExceptionHandler,
+  describeAsyncFields,
+  describeRepeatedAsync,
+  scheduledMethods,
+  usesAsync,
+} from '../../decorators/index.js';
+import { onExecutorThread, TaskDecorator } from '../../execution/index.js';
 import { TaskRuntime } from '../../runtime/index.js';
+import { ErrorHandler } from '../../scheduling/index.js';
 
-/** Warns of decorators and configurers that do nothing: their feature is not enabled, or they were bound too late. */
+/** Besides configurers. */
+const COLLECTED_AT_START: Class[] = [
+  ErrorHandler,
+  AsyncUncaughtExceptionHandler,
+  TaskDecorator,
+  Lifecycle,
+  BeanPostProcessor,
+];
+
+/** Warns of what does nothing on a bound class: its feature is not enabled, it is misplaced, or it was bound too late. */
 export class IgnoredFeatureWarnings extends BeanPostProcessor {
   readonly #features;
   readonly #warned = new Set<string>();
+  readonly #seenClasses = new WeakSet<Class>();
+  readonly #seenInstanceOf = new WeakSet<Class>();
 
   constructor(
     @inject(ApplicationContext) private readonly context: ApplicationContext,
     @inject(TaskRuntime) private readonly runtime: TaskRuntime,
   ) {
     super();
-    const scheduledMethodsOf = (type: Class | undefined): unknown => scheduledMethods.of(type);
+    const usesScheduled = (type: Class | undefined): boolean => scheduledMethods.of(type) !== undefined;
     this.#features = [
-      ['Scheduled', '@EnableScheduling()', scheduledMethodsOf, runtime.beans(SCHEDULING_CONFIGURERS)],
-      ['Async', '@EnableAsync()', asyncMethodsOf, runtime.beans(ASYNC_CONFIGURERS)],
+      ['Scheduled', '@EnableScheduling()', usesScheduled, runtime.beans(SCHEDULING_CONFIGURERS)],
+      ['Async', '@EnableAsync()', usesAsync, runtime.beans(ASYNC_CONFIGURERS)],
     ] as const;
   }
 
   override bindingAdded(binding: ManagedBinding): void {
-    if (this.runtime.pools.running && this.#features.some(([, , , configurers]) => configurers.provides(binding))) {
-      this.context.logger.warn(`${binding.type?.name} is a configurer, which does nothing when bound after the start.`);
-    } else this.#check(binding, binding.type);
+    const late = this.runtime.pools.running && this.#describeLate(binding);
+    if (late) this.context.logger.warn(late);
+    else this.#checkEnabled(binding, binding.type);
+    if (binding.type) this.#checkClass(binding, binding.type);
   }
 
   override processesTransient(type: Class): boolean {
@@ -38,10 +60,26 @@ export class IgnoredFeatureWarnings extends BeanPostProcessor {
   }
 
   override postProcess(instance: object, binding: ManagedBinding): void {
-    if (!binding.typeIsCertain) this.#check(binding, classOf(instance));
+    const type = classOf(instance);
+    if (!binding.typeIsCertain) this.#checkEnabled(binding, type);
+    if (!type || this.#seenInstanceOf.has(type)) return;
+    this.#seenInstanceOf.add(type);
+    this.#checkClass(binding, type);
+    this.#warn(describeAsyncFields(type, instance));
   }
 
-  #check(binding: ManagedBinding, type: Class | undefined): void {
+  #describeLate(binding: ManagedBinding): string | undefined {
+    const { id, type } = binding;
+    const tooLate = 'does nothing when bound after the start.';
+    if (this.#features.some(([, , , configurers]) => configurers.provides(binding))) {
+      return `${type?.name} is a configurer, which ${tooLate}`;
+    }
+    const base = COLLECTED_AT_START.find((one) => id === one || type?.prototype instanceof one);
+    const name = type && type !== Object && type !== base ? ` ${type.name}` : '';
+    return base && `The ${base.name}${name} ${tooLate} Bind it before bootstrap(), or list it in components.`;
+  }
+
+  #checkEnabled(binding: ManagedBinding, type: Class | undefined): void {
     for (const [decorator, enable, usedBy, configurers] of this.#features) {
       if (this.runtime.enabled.has(decorator) || this.#warned.has(decorator)) continue;
       const what = usedBy(type) ? `uses @${decorator}` : configurers.provides(binding) && 'is a configurer';
@@ -49,5 +87,16 @@ export class IgnoredFeatureWarnings extends BeanPostProcessor {
       this.#warned.add(decorator);
       this.context.logger.warn(`${type?.name} ${what}, which does nothing without ${enable} on a configuration class.`);
     }
+  }
+
+  #checkClass(binding: ManagedBinding, type: Class): void {
+    if (this.#seenClasses.has(type)) return;
+    this.#seenClasses.add(type);
+    this.#warn([...this.context.describeIgnored(type, binding), ...describeRepeatedAsync(type)]);
+  }
+
+  #warn(sentences: readonly string[]): void {
+    // Each thread would repeat what the application has said.
+    if (!onExecutorThread()) for (const sentence of sentences) this.context.logger.warn(sentence);
   }
 }

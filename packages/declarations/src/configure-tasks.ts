@@ -3,7 +3,7 @@ import type { TaskRuntime } from '../../runtime/index.js';
 import type { Declaration } from './declarations.js';
 import type { Jobs } from './jobs.js';
 import { ScheduledTaskRegistrar } from './scheduled-task-registrar.js';
-import { SCHEDULING_CONFIGURERS } from './scheduling-configurer.js';
+import { SCHEDULING_CONFIGURERS, type SchedulingConfigurer } from './scheduling-configurer.js';
 
 /** Calls every configurer in order. Their tasks are declared afterwards, because the last may still set the scheduler. */
 export async function configureTasks(
@@ -14,10 +14,23 @@ export async function configureTasks(
   const declared: Declaration[] = [];
   const beans = runtime.beans(SCHEDULING_CONFIGURERS);
   const configurers = await context.attempt('A SchedulingConfigurer could not be built', () => beans.all());
+  let lastToSet: SchedulingConfigurer | undefined;
   for (const configurer of configurers ?? []) {
     const { name } = configurer.constructor;
     const registrar = new ScheduledTaskRegistrar(configurer, {
-      setScheduler: (scheduler) => runtime.pools.add((runtime.schedulers.configured = scheduler), 'taskScheduler'),
+      setScheduler(scheduler) {
+        const rival = lastToSet !== configurer && scheduler !== runtime.schedulers.configured ? lastToSet : undefined;
+        // With different orders, the one is meant to overrule the other.
+        if (rival && (rival.order ?? 0) === (configurer.order ?? 0)) {
+          context.logger.warn(
+            `${rival.constructor.name} and ${name} both call setScheduler, and that of ${name} is used. ` +
+              'Remove one call, or give the configurer that should win a higher order.',
+          );
+        }
+        lastToSet = configurer;
+        runtime.pools.add((runtime.schedulers.configured = scheduler), 'taskScheduler');
+      },
+      warn: (message) => context.logger.warn(message),
       addTask: (declaration) => declared.push(declaration),
       addJob: (detail) => declared.push(...jobs.read(detail, `${name}.configureTasks`)),
     });

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { TaskDefinition, TaskFunction, TaskOptions, TaskScheduler, Trigger } from '../../scheduling/index.js';
-import { quote, SchedulingError } from '../../support/index.js';
+import { printable, quote, SchedulingError } from '../../support/index.js';
 import type { Duration } from '../../time/index.js';
 import type { Declaration } from './declarations.js';
 import type { JobDetail } from './job.js';
@@ -14,6 +14,7 @@ export interface RegistrarSink {
   setScheduler(scheduler: TaskScheduler): void;
   addTask(declaration: Declaration): void;
   addJob(detail: unknown): void;
+  warn(message: string): void;
 }
 
 /** Takes a configurer's tasks. They are validated with the decorated ones, and any text may hold placeholders. */
@@ -81,7 +82,14 @@ export class ScheduledTaskRegistrar {
         ? undefined
         : `expected an object of options, received ${quote(options)}.`;
     const label = `${this.#configurer.constructor.name}.${(isFunction && fn.name.replace(/^bound /, '')) || kind}`;
-    const definition = { component: this.#configurer, ...(isObject ? options : {}), ...schedule };
+    const given: Record<string, unknown> = isObject ? { ...options } : {};
+    for (const [option, value] of Object.entries(schedule)) {
+      if (given[option] === undefined || given[option] === value) continue;
+      this.#open().warn(
+        `${printable(label)}: the option ${option} is ignored, as the second argument sets it. Remove the option.`,
+      );
+    }
+    const definition = { component: this.#configurer, ...given, ...schedule };
     this.#open().addTask({ label, definition, fn, problem });
   }
 

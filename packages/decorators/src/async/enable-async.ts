@@ -1,6 +1,7 @@
-import { Bean, ConditionalOnMissingBean, Configuration, Import, Lifecycle } from '../../../context/index.js';
+import { Bean, ConditionalOnMissingBean, Configuration, Lifecycle } from '../../../context/index.js';
 import { PooledTaskExecutor, TaskExecutor } from '../../../execution/index.js';
 import { DEFAULT_EXECUTOR, TaskRuntime } from '../../../runtime/index.js';
+import { enabling } from '../enabling.js';
 import { AsyncPostProcessor } from './async-post-processor.js';
 
 @Configuration({ components: [TaskRuntime, AsyncPostProcessor] })
@@ -18,6 +19,7 @@ class AsyncConfiguration {
 }
 
 /** Hands every call of an `@Async` method in the container to an executor. Enabling twice changes nothing. */
-export function EnableAsync(): ClassDecorator {
-  return Import(AsyncConfiguration);
+export function EnableAsync(): ClassDecorator;
+export function EnableAsync(...args: unknown[]): ClassDecorator {
+  return enabling(AsyncConfiguration, { name: 'EnableAsync', prefix: 'task.execution', args });
 }

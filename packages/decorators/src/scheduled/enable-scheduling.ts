@@ -1,7 +1,8 @@
-import { Bean, ConditionalOnMissingBean, Configuration, Import, Lifecycle } from '../../../context/index.js';
+import { Bean, ConditionalOnMissingBean, Configuration, Lifecycle } from '../../../context/index.js';
 import { DEFAULT_SCHEDULER, TaskRuntime } from '../../../runtime/index.js';
 import { PooledTaskScheduler } from '../../../schedulers/index.js';
 import { TaskScheduler } from '../../../scheduling/index.js';
+import { enabling } from '../enabling.js';
 import { ScheduledPostProcessor } from './scheduled-post-processor.js';
 
 @Configuration({ components: [TaskRuntime, ScheduledPostProcessor] })
@@ -19,6 +20,7 @@ class SchedulingConfiguration {
 }
 
 /** Schedules every `@Scheduled` method in the container. Enabling twice changes nothing. */
-export function EnableScheduling(): ClassDecorator {
-  return Import(SchedulingConfiguration);
+export function EnableScheduling(): ClassDecorator;
+export function EnableScheduling(...args: unknown[]): ClassDecorator {
+  return enabling(SchedulingConfiguration, { name: 'EnableScheduling', prefix: 'task.scheduling', args });
 }

@@ -17,7 +17,7 @@ import {
   SCHEDULING_CONFIGURERS,
 } from '../../../declarations/index.js';
 import { onExecutorThread } from '../../../execution/index.js';
-import { type MethodKey, type Methods, TaskRuntime, withInstance } from '../../../runtime/index.js';
+import { descriptorOf, type MethodKey, type Methods, TaskRuntime, withInstance } from '../../../runtime/index.js';
 import type { TaskFunction } from '../../../scheduling/index.js';
 import { guard, isThenable, messageOf } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
@@ -107,6 +107,18 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   describeUnbound(): string | undefined {
     const bound = this.context.bindings().map(({ type }) => type);
     return describeUnbound([...bound, ...this.#services.keys(), ...this.context.leftOut]);
+  }
+
+  /** Names the scheduled getters. Only an instance shows whether one gives a function. */
+  describeGetters(): string[] {
+    return [...this.#services.keys()].flatMap((type) =>
+      [...scheduledMethods.of(type)!.keys()].flatMap((method) => {
+        const descriptor = descriptorOf(type, method);
+        // A decorator that binds a method leaves a setter too.
+        if (!descriptor?.get || descriptor.set) return [];
+        return `${labelOf(type, method)} is a getter, so the start fails unless it gives a function. Put @Scheduled on a method.`;
+      }),
+    );
   }
 
   start(): void {
