@@ -1,10 +1,11 @@
 import { type ApplicationContext, type Class, type ContextOptions, startContext } from '../../context/index.js';
 import { AsyncPostProcessor, ScheduledPostProcessor } from '../../decorators/index.js';
 import { TaskDecorator } from '../../execution/index.js';
-import { TaskRuntime } from '../../runtime/index.js';
+import { StartCheck, TaskRuntime } from '../../runtime/index.js';
 import type { ScheduleDescription, TaskState } from '../../scheduling/index.js';
 import { messageOf, printable } from '../../support/index.js';
 import { RuntimeConfiguration } from './runtime-configuration.js';
+import { StartReview } from './start-review.js';
 
 /** A valid task of an application. */
 export interface CheckedTask {
@@ -54,9 +55,12 @@ async function inspect(context: ApplicationContext, runtime: TaskRuntime): Promi
     () => scheduled?.prepare({ build: false }),
     () => context.get(AsyncPostProcessor, { optional: true })?.prepare(),
     () => runtime.prepare(),
+    ...(await runtime.beans({ base: StartCheck }).all()).map((one) => async () => one.check()),
   ];
   for (const step of steps) await step()?.catch((error: unknown) => context.reportFault(messageOf(error), error));
+  context.get(StartReview).review();
   if (!scheduled) return [];
+  for (const getter of scheduled.describeGetters()) context.logger.warn(getter);
   const unseen = context.bindings().filter(({ type, alias, typeIsCertain }) => !type && !alias && !typeIsCertain);
   if (unseen.length > 0) {
     const names = printable(unseen.map(({ knownNames: [name] }) => name).join(', '));

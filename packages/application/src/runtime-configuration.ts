@@ -4,9 +4,10 @@ import { TaskRegistry } from '../../scheduling/index.js';
 import { IgnoredFeatureWarnings } from './ignored-feature-warnings.js';
 import { openStore } from './open-store.js';
 import { SettingsConfiguration } from './settings-configuration.js';
+import { StartReview } from './start-review.js';
 
 /** Part of every application, so that its schedulers and executors close with it whatever is enabled. */
-@Configuration({ components: [TaskRuntime, IgnoredFeatureWarnings, SettingsConfiguration] })
+@Configuration({ components: [TaskRuntime, IgnoredFeatureWarnings, StartReview, SettingsConfiguration] })
 export class RuntimeConfiguration {
   @Bean(Lifecycle, { inject: [TaskRuntime] })
   taskRuntime(runtime: TaskRuntime): Lifecycle {
