@@ -8,6 +8,7 @@ import {
   refuse,
   type Reader,
   SchedulingError,
+  unlessThrows,
 } from '../../support/index.js';
 import { type Duration, readDuration } from '../../time/index.js';
 import type { HealthIndicator } from './health-indicator.js';
@@ -68,9 +69,8 @@ const readers = {
   info: readRecord<Record<string, unknown>>('an object'),
   showValues: (input: unknown): boolean | string[] => {
     if (Array.isArray(input)) return input.map(readText);
-    return typeof input === 'string' && !/^(true|false)$/i.test(input)
-      ? input.split(',').map(readText)
-      : readBoolean(input);
+    if (typeof input !== 'string') return readBoolean(input);
+    return unlessThrows(() => readBoolean(input)) ?? input.split(',').map(readText);
   },
   metrics: readRecord<MetricsOptions>('an object'),
 };

@@ -1,13 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { ApplicationContext } from '../../../context/index.js';
-import { TaskRuntime } from '../../../runtime/index.js';
+import { Lookalikes, TaskRuntime } from '../../../runtime/index.js';
 import { messageOf, SchedulingError } from '../../../support/index.js';
-import { type ActuatorOptions, readActuatorOptions } from '../actuator-options.js';
+import { type ActuatorOptions, type ActuatorValues, readActuatorOptions } from '../actuator-options.js';
 import { dashboardRoutes } from '../dashboard/dashboard-routes.js';
 import { envRoute } from '../endpoints/env-route.js';
 import { healthRoute } from '../endpoints/health-route.js';
 import { infoRoute } from '../endpoints/info-route.js';
 import { taskRoutes } from '../endpoints/task-routes.js';
+import { HealthIndicator } from '../health-indicator.js';
 import { createHandler, type RequestHandler } from '../http/create-handler.js';
 import { type ActuatorAddress, listen } from '../http/listen.js';
 import type { Route, Subject } from '../http/route.js';
@@ -29,6 +30,7 @@ export function createActuator(app: ApplicationContext, options: ActuatorOptions
   }
   const subject: Subject = { context: app, runtime: app.get(TaskRuntime) };
   const values = readActuatorOptions(options, subject.runtime.settings);
+  noteActuator(subject, values);
   const { port = false } = values;
   if (port !== false && !values.authorize) values.token ??= randomBytes(24).toString('base64url');
   const get = (path: string, json: () => unknown): Route => ({ method: 'GET', path, handle: () => ({ json: json() }) });
@@ -53,4 +55,14 @@ export function createActuator(app: ApplicationContext, options: ActuatorOptions
   const listening = port === false ? Promise.resolve(undefined) : listen(app, handler, { ...values, port });
   listening.catch((error: unknown) => app.logger.error(messageOf(error)));
   return Object.assign(handler, { listening });
+}
+
+function noteActuator({ context, runtime }: Subject, { health }: ActuatorValues): void {
+  // The functions in `health` may call any service.
+  if (!health && !runtime.enabled.has('Actuator')) {
+    const lookalikes = new Lookalikes(context.unreferenced(), runtime.tasks);
+    for (const warning of lookalikes.describe({ base: HealthIndicator, required: ['health'] }))
+      context.logger.warn(warning);
+  }
+  runtime.enabled.add('Actuator');
 }

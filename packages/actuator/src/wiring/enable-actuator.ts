@@ -1,8 +1,8 @@
 import { inject, optional } from 'inversify';
 import { ApplicationContext, Import, Lifecycle } from '../../../context/index.js';
-import { TaskRuntime } from '../../../runtime/index.js';
+import { StartCheck, TaskRuntime } from '../../../runtime/index.js';
 import { SchedulingError } from '../../../support/index.js';
-import type { ActuatorOptions } from '../actuator-options.js';
+import { type ActuatorOptions, readActuatorOptions } from '../actuator-options.js';
 import { createActuator } from './create-actuator.js';
 import type { ActuatorAddress } from '../http/listen.js';
 
@@ -46,7 +46,23 @@ export class ActuatorServer extends Lifecycle implements ActuatorAddress {
   }
 }
 
+/** Makes the actuator as the start would, but without listening. */
+class ActuatorCheck extends StartCheck {
+  constructor(
+    @inject(ApplicationContext) private readonly context: ApplicationContext,
+    @inject(TaskRuntime) private readonly runtime: TaskRuntime,
+    @inject(OPTIONS) private readonly options: ActuatorOptions,
+  ) {
+    super();
+  }
+
+  check(): void {
+    readActuatorOptions({ port: this.options.port ?? undefined }, this.runtime.settings);
+    createActuator(this.context, { ...this.options, port: false });
+  }
+}
+
 /** Has the actuator listen from before the first task runs until the application has closed. Default port: 8081. */
 export function EnableActuator(options: ActuatorOptions = {}): ClassDecorator {
-  return Import(ActuatorServer, { id: OPTIONS, value: options });
+  return Import(ActuatorServer, ActuatorCheck, { id: OPTIONS, value: options });
 }
