@@ -7,6 +7,7 @@ import { didYouMean, quote, refuse, SchedulingError } from '../../support/index.
 import { formatDuration, parseDuration } from '../../time/index.js';
 import { Arguments } from './arguments.js';
 import { ANSWER, type CheckRequest } from './check-request.js';
+import { CRON_OPTIONS } from './cron-command.js';
 import { failureOf, type Outcome, usageError } from './outcome.js';
 
 const OPTIONS = ['export', 'dir', 'profile', 'file', 'timeout'] as const;
@@ -86,6 +87,9 @@ function readTimeout(text: string): number {
 // `--profiles=prod` is a valid override, and would check the wrong configuration in silence.
 function misspeltOption(override: string): string[] {
   const key = override.split('=')[0]!;
+  if (CRON_OPTIONS.some((name) => key === `--${name}`)) {
+    return [`${quote(key)} was taken as a setting. It is an option of the cron command only.`];
+  }
   const hint = didYouMean(
     key,
     OPTIONS.map((name) => `--${name}`),

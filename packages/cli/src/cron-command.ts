@@ -5,13 +5,15 @@ import { Arguments } from './arguments.js';
 import { formatInstant, formatTime } from './format.js';
 import { type Outcome, usageError } from './outcome.js';
 
+export const CRON_OPTIONS = ['zone', 'dialect', 'dst', 'count', 'from'] as const;
+
 const DAY = 86_400_000;
 const MOST_RUNS = 10_000;
 const INSTANT = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(Z|[+-]\d\d:\d\d)?)?$/;
 
 /** Explains an expression. */
 export async function cronCommand(args: readonly string[]): Promise<Outcome> {
-  const given = new Arguments(args, ['zone', 'dialect', 'dst', 'count', 'from']);
+  const given = new Arguments(args, CRON_OPTIONS);
   const [text, extra] = given.positionals;
   if (text === undefined || extra !== undefined) {
     throw usageError('Give one expression, in quotes so that the shell leaves it alone: cron "0 0 9 * * MON-FRI"');

@@ -106,6 +106,11 @@ describe('check', () => {
     return result;
   }
 
+  test('names an option of the cron command, which it takes as a setting', () => {
+    const { json } = check({ 'app.mts': source('export { App };') }, '--zone=Asia/Tokyo', '--json');
+    expect(json.warnings).toEqual([expect.stringMatching(/"--zone" was taken as a setting.*cron command/)]);
+  });
+
   test('prints the table, without building or running a service', () => {
     const { status, stdout, stderr } = check({ 'app.mts': source('export { App, Reports };') });
     expect([status, stderr]).toEqual([0, 'noise\n']);
