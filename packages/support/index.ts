@@ -27,3 +27,5 @@ export { type Linked, LinkedList } from './src/linked-list.js';
 export { loadPeer } from './src/load-peer.js';
 export { waitBriefly } from './src/wait-briefly.js';
 export { whyUnexpanded } from './src/why-unexpanded.js';
+export { type CallOptions, warnOfIgnored, warnOnce } from './src/ignored-input.js';
+export { isRecord, plainOptions } from './src/plain-options.js';

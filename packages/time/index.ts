@@ -1,6 +1,7 @@
 export { Clock, type Timer, type TimerOptions } from './src/clock.js';
 export {
   formatDuration,
+  isBareNumber,
   measureDuration,
   parseDuration,
   parseTimeUnit,

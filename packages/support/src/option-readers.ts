@@ -1,4 +1,5 @@
 import { didYouMean } from './did-you-mean.js';
+import { plainOptions } from './plain-options.js';
 import { SchedulingError } from './scheduling-error.js';
 import { messageOf, quote } from './text.js';
 
@@ -50,8 +51,9 @@ export function collectOptions<Readers extends Record<string, Reader<unknown>>>(
     faults.push({ option: '', message: `expected an object of options, received ${quote(options)}.` });
     return values as ReadOptions<Readers>;
   }
-  for (const option of Object.keys(options)) {
-    const input = (options as Record<string, unknown>)[option];
+  const given = plainOptions(options, readers) as Record<string, unknown>;
+  for (const option of Object.keys(given)) {
+    const input = given[option];
     if (input === undefined) continue;
     if (!Object.hasOwn(readers, option)) {
       const known = Object.keys(readers).filter((name) => !unlisted.has(readers[name]!));

@@ -41,6 +41,11 @@ export function parseTimeUnit(unit: string): number {
   );
 }
 
+/** Whether a duration is written without a unit. */
+export function isBareNumber(duration: unknown): boolean {
+  return typeof duration === 'number' || (typeof duration === 'string' && BARE.test(duration.trim()));
+}
+
 /** A duration in milliseconds, even if it is negative or too long; `NaN` for what is none. */
 export function measureDuration(duration: unknown, unit: string = 'ms'): number {
   const size = parseTimeUnit(unit);
