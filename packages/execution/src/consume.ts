@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { types } from 'node:util';
 import { isThenable } from '../../support/index.js';
 
 /** What tells of an abort. Its signal is read only for a lazy value, as a run makes one on demand. */
@@ -32,10 +33,17 @@ function consume(value: unknown, abortable: Abortable): unknown {
   return has('subscribe') && !has('on') ? observe(value as Observable, abortable) : value;
 }
 
-/** As {@link consume}, also for what a promise gives. For results that nobody else receives. */
+/** As {@link consume}, also for what a promise gives and for an array of promises. For results that nobody else receives. */
 export function consumeResult(value: unknown, abortable: Abortable): unknown {
-  if (!isThenable(value)) return consume(value, abortable);
-  return Promise.resolve(value).then((result) => consume(result, abortable));
+  if (!isThenable(value)) return consumeUnreceived(value, abortable);
+  return Promise.resolve(value).then((result) => consumeUnreceived(result, abortable));
+}
+
+function consumeUnreceived(value: unknown, abortable: Abortable): unknown {
+  if (!Array.isArray(value)) return consume(value, abortable);
+  // Only real promises: another thenable, such as a query builder, would be set off by the wait.
+  const promises = value.filter((item) => isThenable(item) && types.isPromise(item));
+  return promises.length === 0 ? value : Promise.allSettled(promises).then(() => Promise.all(promises));
 }
 
 /** As {@link consume}, for what a method has returned. The context of a run, if that is its argument, can abort it. */

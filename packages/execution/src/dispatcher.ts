@@ -1,12 +1,11 @@
 import { setMaxListeners } from 'node:events';
-import { describeError, isThenable, printable, quote, SchedulingError } from '../../support/index.js';
-import { parseDuration } from '../../time/index.js';
+import { describeError, isThenable, printable, quote, SchedulingError, warnOfIgnored } from '../../support/index.js';
 import type { Activity, Work } from './activity.js';
 import { consumeResult } from './consume.js';
-import { closing, drain, type Drainable } from './drain.js';
+import { closing, drain, type Drainable, readCloseOptions } from './drain.js';
 import { type Environment, environmentOf, type OwnEnvironment } from './environment.js';
-import { Submission } from './submission.js';
-import { decorate } from './task-decorator.js';
+import { SUBMIT, Submission } from './submission.js';
+import { asPromised, decorate } from './task-decorator.js';
 import type { CloseOptions, ExecutorStats, Runnable, SubmitOptions, TaskExecutor } from './task-executor.js';
 import { TaskRejectedError } from './task-rejected-error.js';
 import { WatchedPromise } from './watched-promise.js';
@@ -89,7 +88,9 @@ export class Dispatcher implements Drainable {
 
   close(options?: CloseOptions): Promise<void> {
     const close = async (): Promise<void> => {
-      const gracePeriod = parseDuration(options?.gracePeriod ?? this.environment.gracePeriod);
+      const gracePeriod = readCloseOptions(options, this.environment);
+      // Whichever grace period ends first abandons the work, which ends the wait of the other.
+      if (this.#closing && options?.gracePeriod !== undefined) await drain(this, gracePeriod);
       await (this.#closing ??= drain(this, gracePeriod).then(() => this.dispose()));
     };
     return closing(close, () => [this.work]);
@@ -168,6 +169,8 @@ export class Dispatcher implements Drainable {
   #accept(submission: Submission, options: SubmitOptions | undefined): void {
     const decorators = options?.decorators ?? this.environment.decorators;
     const { fn } = submission;
+    // The library's own calls all nest.
+    if (options !== undefined && !submission.nests) warnOfIgnored(this.environment.logger, options, SUBMIT);
     this.#counts.queued++;
     if (this.#own.namePrefix) submission.label ??= this.#own.namePrefix + ++this.#numbered;
     try {
@@ -177,7 +180,8 @@ export class Dispatcher implements Drainable {
         const name = (submission.label ??= submission.name);
         const task = { name, kind: 'submitted', carrier: submission.call?.carrier } as const;
         // Entered again, because a decorator may restore the submitter's async context.
-        const run = decorate(decorators, () => submission.activity.run(fn, this.#signal), task);
+        const begin: Runnable = (signal) => asPromised(fn(signal));
+        const run = decorate(decorators, () => submission.activity.run(begin, this.#signal), task);
         submission.fn = () => run();
       }
       this.#admission.admit(submission);

@@ -1,8 +1,9 @@
 import { setImmediate } from 'node:timers';
-import { printable } from '../../support/index.js';
-import { formatDuration } from '../../time/index.js';
+import { type CallOptions, printable, warnOfIgnored } from '../../support/index.js';
+import { formatDuration, parseDuration } from '../../time/index.js';
 import { Activity } from './activity.js';
 import type { Environment } from './environment.js';
+import type { CloseOptions } from './task-executor.js';
 import { WatchedPromise } from './watched-promise.js';
 import { listNames, type WorkSet } from './work-set.js';
 
@@ -14,6 +15,14 @@ export interface Drainable {
 
 // Enough for the caller of `close()` to have begun to await it, also through `return close()` or `Promise.all`.
 const TURNS_TO_AWAIT = 16;
+
+const CLOSE: CallOptions = { method: 'close()', known: ['gracePeriod'], example: "{ gracePeriod: '10s' }" };
+
+/** The grace period that a call of `close()` asks for. */
+export function readCloseOptions(options: CloseOptions | undefined, { logger, gracePeriod }: Environment): number {
+  warnOfIgnored(logger, options, CLOSE);
+  return parseDuration(options?.gracePeriod ?? gracePeriod);
+}
 
 /**
  * Waits until `owner` and its `peers`, which may still hand it work, are idle at the same time. If the grace period ends

@@ -1,9 +1,17 @@
 import { AsyncResource } from 'node:async_hooks';
+import type { CallOptions } from '../../support/index.js';
 import type { Activity, Work } from './activity.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { MethodCall, Runnable, SubmitOptions } from './task-executor.js';
 
 const RESOURCE_OPTIONS = { requireManualDestroy: true };
+
+/** What `submit` and `execute` take. */
+export const SUBMIT: CallOptions = {
+  method: 'submit() or execute()',
+  known: ['name', 'call', 'decorators', 'nests'],
+  example: "{ name: 'mail' }",
+};
 
 /** One piece of work in an executor. It is an async resource so that it runs in its submitter's context. */
 export class Submission extends AsyncResource implements Work {

@@ -1,3 +1,7 @@
+import { isThenable } from '../../support/index.js';
+
+const resolved = Promise.resolve();
+
 /** What a {@link TaskDecorator} is wrapping. */
 export interface DecoratedTask {
   /** The name of the task, or of the submitted work. */
@@ -23,5 +27,40 @@ export abstract class TaskDecorator {
 
 /** Wraps `run` so that the first decorator is the outermost. */
 export function decorate(decorators: readonly TaskDecorator[], run: () => unknown, task: DecoratedTask): () => unknown {
-  return decorators.reduceRight((inner, decorator) => decorator.decorate(inner, task), run);
+  return decorators.reduceRight((inner, decorator) => wrap(decorator, inner, task), run);
+}
+
+/** A thenable as a promise, so that one which does its work in `then` does it now, and once. */
+export function asPromised(value: unknown): unknown {
+  return isThenable(value) ? Promise.resolve(value) : value;
+}
+
+/**
+ * A decorator that drops the promise of `inner` must not make a success of work that has only begun. So that promise
+ * stands in if it is pending when the decorator has ended, unless the decorator has an answer of its own for a caller.
+ */
+function wrap(decorator: TaskDecorator, inner: () => unknown, task: DecoratedTask): () => unknown {
+  let pending: unknown;
+  let deciding = false;
+  const watch = (work: Promise<unknown>): void => {
+    const settle = (): void => void (pending === work && (pending = undefined));
+    if (pending === work) work.then(settle, settle);
+  };
+  const decorated = decorator.decorate(() => {
+    const value = asPromised(inner());
+    // A turn later, so that it settles after a decorator that dropped it has ended, and before one that awaits it has.
+    if (deciding && isThenable(value)) void resolved.then(watch.bind(undefined, (pending = value as Promise<unknown>)));
+    return value;
+  }, task);
+  const decide = (answer: unknown): unknown => {
+    const work = pending;
+    pending = undefined;
+    deciding = false;
+    return work && (answer === undefined || task.kind === 'scheduled') ? work : answer;
+  };
+  return () => {
+    deciding = true;
+    const answer = decorated();
+    return answer !== pending && isThenable(answer) ? Promise.resolve(answer).then(decide) : decide(answer);
+  };
 }

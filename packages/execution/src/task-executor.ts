@@ -59,7 +59,7 @@ export interface ExecutorStats {
   readonly maxSize: number;
   /** The most work that may wait. */
   readonly queueCapacity: number;
-  /** Work is waiting, and nothing has ended for a long time. */
+  /** Work is waiting, and nothing has ended for a long time; or the queue's server has long been out of reach. */
   readonly stalled: boolean;
 }
 
