@@ -11,6 +11,7 @@ import {
   type EnvironmentOptions,
   environmentReaders,
   onExecutorThread,
+  readCloseOptions,
   type Runnable,
   SimpleAsyncTaskExecutor,
   type SubmitOptions,
@@ -25,6 +26,7 @@ import {
   type ErrorHandler,
   LocalPacer,
   type Pacer,
+  type PeriodicTaskOptions,
   type Policies,
   policiesOf,
   readTaskOptions,
@@ -34,12 +36,14 @@ import {
   type TaskFunction,
   TaskHost,
   type TaskOptions,
+  taskOptionReaders,
   TaskRegistry,
   TaskScheduler,
   type Trigger,
-  warnOfSchedule,
+  warnOfNewTask,
 } from '../../scheduling/index.js';
 import {
+  plainOptions,
   printable,
   quote,
   readBoolean,
@@ -49,8 +53,9 @@ import {
   readText,
   refuse,
   SchedulingError,
+  warnOnce,
 } from '../../support/index.js';
-import { parseDuration } from '../../time/index.js';
+import type { Duration } from '../../time/index.js';
 
 /** Options of every built-in scheduler. */
 export interface SchedulerOptions extends EnvironmentOptions {
@@ -128,6 +133,7 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     if (host.phase === 'stopped') {
       throw new TaskRejectedError('closed', `${printable(this.environment.name)} is closed, and takes no more tasks.`);
     }
+    options = plainOptions(options, taskOptionReaders);
     const values = readTaskOptions('schedule', options);
     let timing = scheduleOf(trigger);
     // Each thread of a worker executor loads the user's modules again, and must not repeat their schedules.
@@ -141,10 +147,22 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     const policies = policiesOf(values, options);
     const task = new Task(host, { name, fn, component: values.component, timing, policies });
     registry.register(task);
-    warnOfSchedule(task);
+    warnOfNewTask(task, trigger);
     task.announce('added');
     task.follow('start');
     return task;
+  }
+
+  /** @internal */
+  override scheduleAtFixedRate(fn: TaskFunction, period: Duration, options?: PeriodicTaskOptions): ScheduledTask {
+    this.#warnOfThirdNumber('scheduleAtFixedRate', options);
+    return super.scheduleAtFixedRate(fn, period, options);
+  }
+
+  /** @internal */
+  override scheduleWithFixedDelay(fn: TaskFunction, delay: Duration, options?: PeriodicTaskOptions): ScheduledTask {
+    this.#warnOfThirdNumber('scheduleWithFixedDelay', options);
+    return super.scheduleWithFixedDelay(fn, delay, options);
   }
 
   /** Runs `fn` now, within the scheduler's limit. A failure goes to the error handler. */
@@ -162,15 +180,16 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
 
   close(options?: CloseOptions): Promise<void> {
     const close = async (): Promise<void> => {
-      const gracePeriod = parseDuration(options?.gracePeriod ?? this.environment.gracePeriod);
+      const gracePeriod = readCloseOptions(options, this.environment);
+      const finish = (): Promise<unknown> =>
+        Promise.all([drain(this, gracePeriod), this.submitted.close({ gracePeriod })]);
       this.stop();
-      await (this.#closing ??= Promise.all([drain(this, gracePeriod), this.submitted.close({ gracePeriod })]).then(
-        async () => {
-          await this.pool?.dispose();
-          this.host.overruns.stop();
-          for (const hook of this.#closedHooks.splice(0)) hook();
-        },
-      ));
+      if (this.#closing && options?.gracePeriod !== undefined) await finish();
+      await (this.#closing ??= finish().then(async () => {
+        await this.pool?.dispose();
+        this.host.overruns.stop();
+        for (const hook of this.#closedHooks.splice(0)) hook();
+      }));
     };
     // The caller may be work that was handed to the target.
     return closing(close, () =>
@@ -244,6 +263,13 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     const handOver: Runnable<Result> = (signal) =>
       target.submit(() => (signal.throwIfAborted(), fn(signal)), { ...named, decorators: there });
     return [handOver, { ...named, decorators: here }];
+  }
+
+  // Java has the start second, and the period third.
+  #warnOfThirdNumber(method: string, options: unknown): void {
+    if (typeof options !== 'number') return;
+    const message = `${method}() ignores a number as its third argument. It takes (fn, period, { initialDelay }).`;
+    warnOnce(this.host.logger, message);
   }
 
   #equip(registry: TaskRegistry): void {

@@ -1,10 +1,14 @@
 import type { CloseOptions } from '../../../execution/index.js';
+import { plainOptions } from '../../../support/index.js';
 import type { Duration, TimeUnit } from '../../../time/index.js';
+import { taskOptionReaders } from '../options/policies.js';
 import type { TaskOptions } from '../options/task-options.js';
 import { PeriodicTrigger } from '../triggers/built-in-triggers.js';
 import type { Trigger } from '../triggers/trigger.js';
 import type { TaskFunction } from './run-types.js';
 import type { ScheduledTask } from './scheduled-task.js';
+
+const PERIODIC_OPTIONS = [...Object.keys(taskOptionReaders), 'initialDelay'];
 
 /** Options of a task with a fixed rate or delay. */
 export interface PeriodicTaskOptions extends TaskOptions {
@@ -19,7 +23,7 @@ export abstract class TaskScheduler {
 
   /** Runs `fn` every `period`, from start to start, without drift. */
   scheduleAtFixedRate(fn: TaskFunction, period: Duration, options: PeriodicTaskOptions = {}): ScheduledTask {
-    const { initialDelay, ...rest } = options;
+    const { initialDelay, ...rest } = plainOptions(options, PERIODIC_OPTIONS);
     return this.schedule(
       fn,
       new PeriodicTrigger(period, { fixedRate: true, initialDelay, timeUnit: rest.timeUnit as TimeUnit }),
@@ -29,7 +33,7 @@ export abstract class TaskScheduler {
 
   /** Runs `fn` again `delay` after each run has ended. */
   scheduleWithFixedDelay(fn: TaskFunction, delay: Duration, options: PeriodicTaskOptions = {}): ScheduledTask {
-    const { initialDelay, ...rest } = options;
+    const { initialDelay, ...rest } = plainOptions(options, PERIODIC_OPTIONS);
     return this.schedule(fn, new PeriodicTrigger(delay, { initialDelay, timeUnit: rest.timeUnit as TimeUnit }), rest);
   }
 

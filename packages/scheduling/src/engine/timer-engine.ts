@@ -16,8 +16,9 @@ class CallbackAlarm extends Alarm {
 export class TimerEngine {
   readonly #wall = new DueQueue();
   readonly #monotonic = new DueQueue();
+  /** Its alarms do not keep the process alive. */
+  readonly daemon: boolean;
   readonly #clock: Clock;
-  readonly #daemon: boolean;
   readonly #onFault: (error: unknown) => void;
   #timer: Timer | undefined;
   #firing = false;
@@ -28,7 +29,7 @@ export class TimerEngine {
 
   constructor({ clock, daemon, onFault }: { clock: Clock; daemon: boolean; onFault: (error: unknown) => void }) {
     this.#clock = clock;
-    this.#daemon = daemon;
+    this.daemon = daemon;
     this.#onFault = onFault;
     this.#lastWall = clock.now();
     this.#lastMonotonic = clock.monotonic();
@@ -78,7 +79,7 @@ export class TimerEngine {
     if (delay === Infinity) return;
     // The timer just cancelled may have been about to notice the step.
     if (this.#furthest(monotonic) - wall > LARGEST_SMALL_STEP) delay = 0;
-    const options = { daemon: this.#daemon, followsWall: wallDue !== Infinity };
+    const options = { daemon: this.daemon, followsWall: wallDue !== Infinity };
     this.#timer = inCleanContext((tick) => this.#clock.setTimer(tick, delay, options), this.#tick);
   }
 

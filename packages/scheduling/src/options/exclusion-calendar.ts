@@ -69,6 +69,11 @@ export class ExclusionCalendar {
     this.#rules = values;
   }
 
+  /** The user's own part of it. */
+  get predicate(): Predicate | undefined {
+    return this.#rules.when;
+  }
+
   /** `instant` itself if it is not excluded; otherwise a later one, before which all is excluded. */
   excludedUntil(instant: number, defaultZone: string | undefined): number {
     const zone = this.#rules.zone ?? TimeZone.of(defaultZone);

@@ -156,14 +156,15 @@ export type Policies = Readonly<TaskOptionValues & typeof DEFAULTS>;
 
 // Every member in one order, so that the run path sees one shape of object.
 const UNSET = Object.fromEntries(Object.keys(taskOptionReaders).map((option) => [option, undefined]));
-const DEFAULT_POLICIES: Policies = { ...UNSET, ...DEFAULTS };
+/** Those of a task that sets none. */
+export const NO_POLICIES: Policies = { ...UNSET, ...DEFAULTS };
 
 /** Fills in the defaults. `values` is `source`, validated. */
 export function policiesOf(values: TaskOptionValues, source: TaskOptions): Policies {
   for (const option in values) {
-    if (option !== 'name' && option !== 'component') return { ...DEFAULT_POLICIES, ...values, source: { ...source } };
+    if (option !== 'name' && option !== 'component') return { ...NO_POLICIES, ...values, source: { ...source } };
   }
-  return DEFAULT_POLICIES;
+  return NO_POLICIES;
 }
 
 /** The options that are objects: their members, and the one that a single value stands for. */

@@ -13,7 +13,7 @@ import { type Duration, measureDuration, parseDuration, TimeZone } from '../../.
 import { CronTrigger, PeriodicTrigger, readPeriod, readTrigger } from '../triggers/built-in-triggers.js';
 import { DisabledSchedule, OnceSchedule } from '../triggers/schedule.js';
 import type { Trigger } from '../triggers/trigger.js';
-import { checkCombination, taskOptionReaders } from './policies.js';
+import { checkCombination, readTaskOptions, taskOptionReaders } from './policies.js';
 import { readInstant } from './read-instant.js';
 import { resolveDefinition } from './resolve-definition.js';
 import { CRON_QUALIFIERS, DISABLING_ATTRIBUTES, INITIAL_DELAYS, SCHEDULE_KINDS } from './schedule-attributes.js';
@@ -30,6 +30,9 @@ export interface TaskPlan {
   readonly options: TaskOptions;
   readonly scheduler: string | undefined;
 }
+
+/** What also holds for a disabled task, which `runNow()` still runs. */
+const RUN_POLICIES = ['gate', 'timeout', 'abandonAfter', 'retry', 'overlap', 'historySize'] as const;
 
 const asGiven = (input: unknown): unknown => input;
 
@@ -51,9 +54,10 @@ export const definitionReaders = {
   ...taskOptionReaders,
 };
 
+const isDash = (value: unknown): boolean => typeof value === 'string' && value.trim() === '-';
+
 /** Whether `enabled` is false, or a schedule attribute is `"-"`. */
 export function isDisabled(definition: RawDefinition): boolean {
-  const isDash = (value: unknown): boolean => typeof value === 'string' && value.trim() === '-';
   if (DISABLING_ATTRIBUTES.some((attribute) => isDash(definition[attribute]))) return true;
   // A fault is reported with the definition's others.
   return definition.enabled !== undefined && unlessThrows(() => readBoolean(definition.enabled)) === false;
@@ -75,7 +79,11 @@ export function readDefinition(subject: string, raw: RawDefinition, settings: De
   const definition = resolveDefinition(raw, settings.resolve, unresolved);
   if (settings.enabled === false || isDisabled(Object(definition) as RawDefinition)) {
     const { name, component } = definition as TaskOptions;
-    const options = { component, name: typeof name === 'string' && name.trim() ? name : undefined };
+    const options = {
+      ...runPolicies(definition),
+      component,
+      name: typeof name === 'string' && name.trim() ? name : undefined,
+    };
     const scheduler = typeof definition.scheduler === 'string' ? definition.scheduler : undefined;
     return { trigger: new DisabledSchedule(raw), options, scheduler };
   }
@@ -90,6 +98,27 @@ export function readDefinition(subject: string, raw: RawDefinition, settings: De
   const options: Record<string, unknown> = {};
   for (const option in values) if (option in taskOptionReaders) options[option] = definition[option];
   return { trigger, options, scheduler: values.scheduler };
+}
+
+/** Validates changes by themselves, where they leave a task disabled and so are not read. Throws as `readDefinition`. */
+export function checkChanges(subject: string, changes: RawDefinition): void {
+  const disables = (option: string): boolean =>
+    (option === 'enabled' || DISABLING_ATTRIBUTES.includes(option)) && isDisabled({ [option]: changes[option] });
+  const rest = Object.fromEntries(Object.entries(changes).filter(([option]) => !disables(option)));
+  const hasAny = (attributes: readonly string[]): boolean => attributes.some((name) => name in rest);
+  const standIn = hasAny(CRON_QUALIFIERS) ? { cron: '@daily' } : { fixedRate: '1d' };
+  readDefinition(subject, hasAny(SCHEDULE_KINDS) ? rest : { ...standIn, ...rest }, {});
+}
+
+/** Those that are valid: a disabled task is refused for none. */
+function runPolicies(definition: RawDefinition): TaskOptions {
+  const kept: Record<string, unknown> = {};
+  for (const option of RUN_POLICIES) {
+    if (definition[option] === undefined) continue;
+    const wanted = { ...kept, [option]: definition[option] };
+    if (unlessThrows(() => readTaskOptions('', wanted))) kept[option] = definition[option];
+  }
+  return kept;
 }
 
 function readSchedule(
@@ -132,5 +161,10 @@ function readSchedule(
   if (kind === delay) return new OnceSchedule('delay', initialDelay ?? 0);
   const runOnce = `For a task that runs once, remove ${kind} and ${delay ? `keep ${delay}` : 'set initialDelay: 0'}.`;
   const period = duration(kind, (input) => readPeriod(input, timeUnit), runOnce);
-  return period ? new PeriodicTrigger(period, { fixedRate: kind.startsWith('fixedRate'), initialDelay }) : undefined;
+  if (!period) return undefined;
+  const fixedRate = kind.startsWith('fixedRate');
+  return new PeriodicTrigger(
+    period,
+    timeUnit ? { fixedRate, initialDelay, timeUnit: 'ms' } : { fixedRate, initialDelay },
+  );
 }

@@ -1,4 +1,4 @@
-import { isBlank, messageOf, type OptionFault } from '../../../support/index.js';
+import { isBlank, isRecord, messageOf, type OptionFault, plainOptions } from '../../../support/index.js';
 import { measureDuration } from '../../../time/index.js';
 import { NESTED_OPTIONS, taskOptionReaders } from './policies.js';
 import { CRON_QUALIFIERS, DISABLING_ATTRIBUTES, INITIAL_DELAYS, SCHEDULE_KINDS } from './schedule-attributes.js';
@@ -9,6 +9,7 @@ type Fields = Record<string, unknown>;
 const OPAQUE = new Set(['trigger', 'component', 'gate']);
 const DEEPEST = 4;
 const OPTIONAL = new Set([...Object.keys(taskOptionReaders), ...CRON_QUALIFIERS, ...INITIAL_DELAYS, 'scheduler']);
+const ATTRIBUTES = [...OPTIONAL, ...SCHEDULE_KINDS];
 /** Empty text is the empty list, which replaces another. */
 const LISTS = ['dates', 'weekdays', 'windows'];
 
@@ -30,8 +31,10 @@ export function resolveDefinition(
   if (typeof raw !== 'object' || raw === null || Array.isArray(raw)) return raw;
   const resolved: Fields = {};
   let isUnsettled = false;
-  for (const option of Object.keys(raw)) {
-    let value = raw[option];
+  const given = plainOptions(raw, ATTRIBUTES);
+  for (const option of Object.keys(given)) {
+    const nested = Object.hasOwn(NESTED_OPTIONS, option) ? NESTED_OPTIONS[option] : undefined;
+    let value = nested ? plainOptions(given[option], nested.members) : given[option];
     try {
       if (resolve && !OPAQUE.has(option)) value = mapTexts(value, resolve);
     } catch (error) {
@@ -41,15 +44,15 @@ export function resolveDefinition(
     isUnsettled ||= saysNone(option, value);
     // Assigning to `__proto__` would hide it from the check for unknown options.
     if (option === '__proto__') faults.push({ option: '', message: '"__proto__" is not an option.' });
-    else resolved[option] = Object.hasOwn(NESTED_OPTIONS, option) ? withoutEmptyMembers(option, value) : value;
+    else resolved[option] = nested ? withoutEmptyMembers(option, value) : value;
   }
   if (isUnsettled) settleSchedule(resolved, faults);
   return resolved;
 }
 
 function withoutEmptyMembers(option: string, value: unknown): unknown {
-  if (Object.prototype.toString.call(value) !== '[object Object]') return value;
-  const members = Object.entries(value as object);
+  if (!isRecord(value)) return value;
+  const members = Object.entries(value);
   const kept = members.filter(([member, item]) => !(isBlank(item) && mayBeEmpty(option, member)));
   if (kept.length === members.length) return value;
   // `retry: {}` and `cluster: {}` have a meaning, but there is no overlap or misfire without a policy.
@@ -82,8 +85,6 @@ export function mapTexts(value: unknown, map: (text: string) => string, depth = 
   if (typeof value === 'string') return map(value);
   if (depth >= DEEPEST) return value;
   if (Array.isArray(value)) return value.map((item) => mapTexts(item, map, depth + 1));
-  if (Object.prototype.toString.call(value) !== '[object Object]') return value;
-  return Object.fromEntries(
-    Object.entries(value as object).map(([key, item]) => [key, mapTexts(item, map, depth + 1)]),
-  );
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapTexts(item, map, depth + 1)]));
 }

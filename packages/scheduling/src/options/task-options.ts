@@ -70,7 +70,7 @@ export interface ExclusionOptions {
 export interface TaskOptions {
   /** Unique in the application. Default: `Class.method`, or a numbered name for a bare function. */
   name?: string;
-  /** A disabled task is listed, but neither validated nor scheduled. Default `true`. */
+  /** A disabled task is listed, but neither validated nor scheduled; `runNow()` still runs it. Default `true`. */
   enabled?: boolean | Placeholder;
   /** Default: `'skip'` for cron, `'queue'` for the rest. */
   overlap?: OverlapPolicy | OverlapOptions | Placeholder;
@@ -96,7 +96,7 @@ export interface TaskOptions {
   runOnStart?: boolean | Placeholder;
   /** Slots that are skipped. A function is short for `{ when }`. Default: none. */
   exclude?: ExclusionOptions | ((slot: Date) => boolean);
-  /** The unit of bare numbers in the schedule, and in later changes to it. Default: milliseconds. */
+  /** The unit of bare numbers in the schedule, and in later changes to it, but not in policies. Default: milliseconds. */
   timeUnit?: TimeUnit | Placeholder;
   /** @internal Where its runs wait their turn before the scheduler's pool; tasks that share one exclude each other. */
   gate?: TaskExecutor;

@@ -1,5 +1,4 @@
 import { type Activity, consumeResult, decorate } from '../../../execution/index.js';
-import { isThenable } from '../../../support/index.js';
 import type { TaskContext } from '../contracts/run-types.js';
 import type { Alarm } from '../engine/due-queue.js';
 import type { RunOwner } from './run-parties.js';
@@ -28,16 +27,8 @@ export class Attempt {
   call(context: TaskContext, activity: Activity): unknown {
     const { name, host } = this.task;
     if (host.decorators.length === 0) return this.#callMethod(context);
-    let unsettled: unknown;
-    const method = (): unknown => {
-      const value = activity.run(() => this.#callMethod(context), undefined);
-      const settle = (): void => void (unsettled === value && (unsettled = undefined));
-      if (isThenable(value)) (unsettled = value).then(settle, settle);
-      return value;
-    };
-    const decorated = decorate(host.decorators, method, { name, kind: 'scheduled', context })();
-    // A decorator that drops the method's promise must not make a success of work that has only begun.
-    return isThenable(decorated) ? Promise.resolve(decorated).then(() => unsettled) : unsettled;
+    const method = (): unknown => activity.run(() => this.#callMethod(context), undefined);
+    return decorate(host.decorators, method, { name, kind: 'scheduled', context })();
   }
 
   /** Aborts the signal with the `interruption`. */

@@ -1,6 +1,5 @@
 import { Activity, type Work } from '../../../execution/index.js';
-import { isThenable, messageOf, printable, SchedulingError } from '../../../support/index.js';
-import { formatDuration } from '../../../time/index.js';
+import { isThenable, printable, SchedulingError } from '../../../support/index.js';
 import {
   type RunOutcome,
   type RunRecord,
@@ -9,13 +8,13 @@ import {
   TaskTimeoutError,
 } from '../contracts/run-types.js';
 import { inCleanContext } from '../engine/clean-context.js';
-import type { Alarm } from '../engine/due-queue.js';
 import type { RunKind } from '../slots/overlap.js';
 import { dateOf } from '../triggers/schedule.js';
 import { contextOf } from './attempt-context.js';
 import { Attempt } from './attempt.js';
-import { retryDelay } from './retry-delay.js';
+import { RetryWait } from './retry-wait.js';
 import type { RunHost, RunOwner, RunSource } from './run-parties.js';
+import { recordOf, type Skip } from './run-record.js';
 import { TimeLimits } from './time-limits.js';
 
 /** Takes one slot of a task through pool, timeout, method and retries, to its outcome. */
@@ -34,7 +33,7 @@ export class Run implements Work {
   attempts = 0;
   /** On the wall clock. */
   startedAt = 0;
-  /** On the monotonic clock. */
+  /** On the monotonic clock. Before its start, when it began to wait for a pool. */
   startedTick = 0;
   endedTick = 0;
   warnedOfOverrun = false;
@@ -42,8 +41,8 @@ export class Run implements Work {
   /** The attempt whose body holds the run's place. */
   #current: Attempt | undefined = undefined;
   #context: TaskContext | undefined = undefined;
-  #skip: Pick<RunRecord, 'reason' | 'through'> | undefined = undefined;
-  #retryAlarm: Alarm | undefined = undefined;
+  #skip: Skip | undefined = undefined;
+  #retryWait: RetryWait | undefined = undefined;
   #timedOut = false;
   #aborted = false;
   #leavePool: (() => void) | undefined = undefined;
@@ -107,6 +106,14 @@ export class Run implements Work {
     this.#endSkipped(through === undefined ? { reason } : { reason, through: dateOf(through) });
   }
 
+  /** Ends it with a failure that is not retried. */
+  fail(error: unknown): void {
+    // Set first: the handler may cancel the task, which must not end this run a second time.
+    this.ended = true;
+    if (!this.outcome) this.#report(error);
+    this.#end(error instanceof TaskTimeoutError ? 'timeout' : 'failure', error);
+  }
+
   /** Ends a run that was begun elsewhere, and must not be repeated. */
   lose(): void {
     this.#end('lost', undefined);
@@ -124,23 +131,11 @@ export class Run implements Work {
 
   /** The task was stopped: a run that waits to be retried ends with the failure it has. */
   stopRetrying(): void {
-    if (!this.#current && this.started && !this.ended) inCleanContext((run) => run.#fail(run.error), this);
+    if (!this.#current && this.started && !this.ended) inCleanContext((run) => run.fail(run.error), this);
   }
 
   toRecord(): RunRecord {
-    const { outcome, attempts, error } = this;
-    const { fencingToken } = this.source;
-    const ranHere = outcome !== 'skipped' && outcome !== 'lost';
-    return {
-      outcome: outcome!,
-      scheduledAt: dateOf(this.slot),
-      startedAt: new Date(this.startedAt),
-      duration: this.endedTick - this.startedTick,
-      attempts,
-      manual: this.kind === 'manual',
-      ...(ranHere && outcome !== 'success' ? { error } : this.#skip),
-      ...(ranHere && fencingToken !== undefined ? { fencingToken } : {}),
-    };
+    return recordOf(this, this.#skip);
   }
 
   static #launch(run: Run): void {
@@ -152,6 +147,7 @@ export class Run implements Work {
   #dispatch(): void {
     const { policies, host } = this.task;
     if (!policies.gate && !host.executor) return this.#attempt();
+    if (!this.started) this.startedTick = host.clock.monotonic();
     this.#enter(policies.gate, () => this.#enter(host.executor, () => this.#attempt()));
   }
 
@@ -259,29 +255,17 @@ export class Run implements Work {
   }
 
   #retryOrFail(error: unknown): void {
-    if (!this.#mayRetry()) return this.#fail(error);
-    const { task, attempts: attempt } = this;
-    const { engine, events, logger } = task.host;
-    const delay = retryDelay(task.policies.retry!, attempt);
+    if (!this.#mayRetry()) return this.fail(error);
     this.error = error;
-    this.#retryAlarm = engine.after(delay, () => inCleanContext((run) => run.#dispatch(), this));
-    task.host.overruns.watch();
-    logger.debug(printable(`${this.name} failed (${messageOf(error)}) and is retried in ${formatDuration(delay)}.`));
-    if (events.observed) events.emit({ type: 'retry', task, scheduledAt: dateOf(this.slot), attempt, error, delay });
-  }
-
-  #fail(error: unknown): void {
-    // Set first: the handler may cancel the task, which must not end this run a second time.
-    this.ended = true;
-    if (!this.outcome) this.#report(error);
-    this.#end(error instanceof TaskTimeoutError ? 'timeout' : 'failure', error);
+    this.#retryWait = new RetryWait(this, () => inCleanContext((run) => run.#dispatch(), this));
+    this.#retryWait.announce();
   }
 
   #report(error: unknown): void {
     this.task.host.report(error, this.#context ?? contextOf({ task: this.task, slot: this.slot }));
   }
 
-  #endSkipped(skip: Pick<RunRecord, 'reason' | 'through'>): void {
+  #endSkipped(skip: Skip): void {
     this.#skip = skip;
     this.#end('skipped', undefined);
   }
@@ -299,7 +283,7 @@ export class Run implements Work {
     this.ended = true;
     this.#setOutcome(this.outcome ?? outcome, recorded ? this.error : error);
     if (!this.started) [this.startedAt, this.startedTick] = [task.host.clock.now(), this.endedTick];
-    if (this.#retryAlarm) task.host.engine.disarm(this.#retryAlarm);
+    this.#retryWait?.cancel();
     this.stepAside();
     if (this.#activity) task.host.work.delete(this.#activity);
     task.release(this);

@@ -1,12 +1,12 @@
 import { Alarm } from '../engine/due-queue.js';
 import { LARGEST_SMALL_STEP } from '../engine/timer-engine.js';
 import type { Policies } from '../options/policies.js';
-import { contextOf } from '../runs/attempt-context.js';
 import type { RunSource } from '../runs/run-parties.js';
 import { Run } from '../runs/run.js';
 import { planSlots, slotAfterPause, type SlotPlan, type SlotRules } from '../slots/plan-slots.js';
 import { periodAround, type Schedule, type TriggerHistory } from '../triggers/schedule.js';
 import type { Pacer, ScheduleChange } from './pacer.js';
+import { ruleAnswered, ruleFailed } from './schedule-faults.js';
 import type { Task } from './task.js';
 
 const ASK_AGAIN_AFTER = 30_000;
@@ -186,10 +186,12 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
     const { timing, host } = this.#task;
     if (timing.kind === 'custom') this.#history ??= { clock: host.clock, since: this.#now() };
     try {
-      return this.#hasTaken ? timing.next(this.#last, this.#history) : timing.first(this.#now(), this.#history);
+      const slot = this.#hasTaken ? timing.next(this.#last, this.#history) : timing.first(this.#now(), this.#history);
+      if (timing.kind === 'custom') ruleAnswered(timing);
+      return slot;
     } catch (error) {
       if (this.#following && !this.batch) host.engine.arm(this, host.clock.monotonic() + ASK_AGAIN_AFTER);
-      return void host.report(error, contextOf({ task: this.#task, slot: host.clock.now() }));
+      return void ruleFailed(this.#task, timing, { error, slot: host.clock.now() });
     }
   }
 

@@ -9,6 +9,11 @@ const CHECK_INTERVAL = 5000;
 const PERIODS_ALLOWED = 3;
 const LEAST_ALLOWED = 30_000;
 
+/** From when on a run is far past its task's period. */
+export function longestTolerated(period: number): number {
+  return Math.max(period * PERIODS_ALLOWED, LEAST_ALLOWED);
+}
+
 /** Warns once of each run that lasts far past its task's period. One timer serves all, and only while runs are pending. */
 export class OverrunWatch {
   #timer: Timer | undefined;
@@ -33,7 +38,7 @@ export class OverrunWatch {
       const period = task.pacer.periodAround(run.slot);
       if (period === Infinity) continue;
       const duration = clock.monotonic() - run.startedTick;
-      if (duration < Math.max(period * PERIODS_ALLOWED, LEAST_ALLOWED)) {
+      if (duration < longestTolerated(period)) {
         this.watch();
         continue;
       }

@@ -1,21 +1,31 @@
-import { printable, SchedulingError } from '../../../support/index.js';
+import { plainOptions, printable, SchedulingError } from '../../../support/index.js';
 import { attributesOf, mergeDefinition, namesSchedule } from '../options/merge-definition.js';
 import { policiesOf, readTaskOptions } from '../options/policies.js';
-import { INITIAL_DELAYS, type RawDefinition, readDefinition, type TaskPlan } from '../options/read-definition.js';
+import {
+  definitionReaders,
+  INITIAL_DELAYS,
+  type RawDefinition,
+  readDefinition,
+  type TaskPlan,
+} from '../options/read-definition.js';
 import type { TaskChanges } from '../options/task-options.js';
 import type { TaskRules } from '../slots/plan-slots.js';
 import { scheduleOf } from '../triggers/built-in-triggers.js';
 import { DisabledSchedule, isSameSchedule, type Schedule } from '../triggers/schedule.js';
 import type { Task } from './task.js';
-import { warnOfSchedule } from './warn-of-schedule.js';
+import { warnOfChanges } from './warn-of-changes.js';
+import { warnOfPolicies, warnOfSchedule, warnOfTrigger } from './warn-of-schedule.js';
 
 /** Lays `changes` over what a task has. Invalid changes throw, and change nothing. */
 export function reschedule(task: Task, changes: TaskChanges): void {
-  const given = Object(changes) as RawDefinition;
-  const rules = rulesAfter(task, changes);
+  const given = definitionOf(changes);
+  const rules = rulesAfter(task, given);
+  const before = task.timing;
+  warnOfChanges(task, changes);
   // Unchanged here, the schedule may still differ from what another process has set.
   if (namesSchedule(given)) task.pacer.share?.('reschedule');
   replaceRules(task, rules, { restart: INITIAL_DELAYS.some((attribute) => given[attribute] !== undefined) });
+  if (task.timing !== before) warnOfTrigger(task, given.trigger);
 }
 
 /** What `changes` would make of a task. Throws if they are invalid. */
@@ -23,7 +33,7 @@ export function rulesAfter(task: Task, changes: TaskChanges): TaskRules {
   const { timing, policies, host } = task;
   const base =
     timing instanceof DisabledSchedule ? timing.definition : { ...attributesOf(task.schedule), ...policies.source };
-  const given = Object(changes) as RawDefinition;
+  const given = definitionOf(changes);
   const definition = mergeDefinition(namesSchedule(given) ? { ...base, enabled: undefined } : base, given);
   return rulesOfPlan(task, readDefinition(printable(task.name), definition, host.registry.settings));
 }
@@ -55,7 +65,7 @@ export function replaceRules(task: Task, { timing, policies }: TaskRules, { rest
     restart || (policies.startAt !== before.startAt && Math.max(policies.startAt, before.startAt) > host.clock.now());
   const changed = restarts || disables || !isSameSchedule(timing, previous);
   const revives = completed && (changed || policies.endAt > before.endAt || policies.maxRuns > before.maxRuns);
-  // A disabled task has no policies, and keeps its pacer for the run that may be under way.
+  // A disabled task has no cluster option, and keeps its pacer for the run that may be under way.
   const [outgoing, incoming] = [task.pacer, disables ? task.pacer : host.pacerFor(task, policies)];
   if (revives) {
     host.registry.register(task);
@@ -68,11 +78,16 @@ export function replaceRules(task: Task, { timing, policies }: TaskRules, { rest
   task.adopt({ timing: changed ? timing : previous, policies });
   if (changed) {
     task.pacer.scheduleChanged({ previous, restarts, revives });
-    warnOfSchedule(task);
+    warnOfSchedule(task, 'changed');
   }
+  warnOfPolicies(task, { timing: previous, policies: before });
   if (disables) task.suspend();
   task.follow(revives && !changed ? 'resume' : 'start');
   task.announce('rescheduled');
+}
+
+function definitionOf(changes: TaskChanges): RawDefinition {
+  return plainOptions(Object(changes) as RawDefinition, definitionReaders);
 }
 
 function isDelay({ kind, onWall }: Schedule): boolean {

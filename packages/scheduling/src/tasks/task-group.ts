@@ -7,10 +7,12 @@ import { Task } from './task.js';
 /** Steers several tasks at once. Each call applies to the tasks that belong to the group at that moment. */
 export class TaskGroup {
   readonly #members: () => ScheduledTask[];
+  readonly #onEmpty: (() => void) | undefined;
 
-  /** @internal */
-  constructor(members: () => ScheduledTask[]) {
+  /** `onEmpty` is called when there is no task to steer. To cancel none is an ordinary part of cleaning up. @internal */
+  constructor(members: () => ScheduledTask[], onEmpty?: () => void) {
     this.#members = members;
+    this.#onEmpty = onEmpty;
   }
 
   /** The tasks of the group. */
@@ -20,12 +22,12 @@ export class TaskGroup {
 
   /** Pauses each task. */
   pause(): void {
-    for (const task of this.list()) task.pause();
+    for (const task of this.#steered()) task.pause();
   }
 
   /** Resumes each task. */
   resume(): void {
-    for (const task of this.list()) task.resume();
+    for (const task of this.#steered()) task.resume();
   }
 
   /** Runs each task that is neither disabled nor over. */
@@ -45,8 +47,14 @@ export class TaskGroup {
     for (const task of this.list()) task.cancel(options);
   }
 
+  #steered(): ScheduledTask[] {
+    const tasks = this.list();
+    if (tasks.length === 0) this.#onEmpty?.();
+    return tasks;
+  }
+
   #live(): ScheduledTask[] {
-    return this.list().filter(({ state }) => state === 'scheduled' || state === 'running' || state === 'paused');
+    return this.#steered().filter(({ state }) => state === 'scheduled' || state === 'running' || state === 'paused');
   }
 }
 

@@ -1,4 +1,12 @@
-import { didYouMean, type Logger, quote, refuse, SchedulingError } from '../../../support/index.js';
+import {
+  didYouMean,
+  type Logger,
+  printable,
+  quote,
+  refuse,
+  SchedulingError,
+  warnOnce,
+} from '../../../support/index.js';
 import type { ErrorHandler, TaskFunction } from '../contracts/run-types.js';
 import type { CancelOptions, ScheduledTask } from '../contracts/scheduled-task.js';
 import { type TaskEvent, type TaskEventDetails, TaskEvents } from '../contracts/task-events.js';
@@ -28,10 +36,12 @@ export class TaskRegistry {
   schedulerFor: (name: string | undefined) => TaskScheduler;
   readonly #tasks = new Map<string, ScheduledTask>();
   readonly #kept = new WeakSet<ScheduledTask>();
+  readonly #logger: () => Logger;
   #numbered = 0;
 
   /** @internal */
   constructor(logger: () => Logger, schedulerFor: (name: string | undefined) => TaskScheduler) {
+    this.#logger = logger;
     this.events = new TaskEvents(logger);
     this.schedulerFor = schedulerFor;
   }
@@ -57,7 +67,13 @@ export class TaskRegistry {
   /** The tasks of a component: an instance, or a class with its subclasses. */
   of(component: object): TaskGroup {
     if (Object(component) !== component) refuse('a component or its class', component);
-    return new TaskGroup(() => this.list().filter((task) => belongsTo(task, component)));
+    const members = (): ScheduledTask[] => this.list().filter((task) => belongsTo(task, component));
+    // The tasks that an instance adds come and go, but those of a class stay listed.
+    if (typeof component !== 'function') return new TaskGroup(members);
+    const advice = 'Check that the class is bound and started, or set component on the tasks that are added in code.';
+    return new TaskGroup(members, () =>
+      warnOnce(this.#logger(), `tasks.of(${printable(String(component.name))}) has no task to steer. ${advice}`),
+    );
   }
 
   /** Every task, to steer at once. */

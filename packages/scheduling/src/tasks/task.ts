@@ -1,11 +1,10 @@
 import { WatchedPromise } from '../../../execution/index.js';
-import { readInteger } from '../../../support/index.js';
+import { type CallOptions, readBoolean, readInteger, unlessThrows, warnOfIgnored } from '../../../support/index.js';
 import type { RunCounts, RunRecord, TaskFunction } from '../contracts/run-types.js';
 import type { CancelOptions, ScheduledTask, TaskState } from '../contracts/scheduled-task.js';
 import type { TaskChange, TaskEvent } from '../contracts/task-events.js';
 import type { Policies } from '../options/policies.js';
 import type { TaskChanges } from '../options/task-options.js';
-import { contextOf } from '../runs/attempt-context.js';
 import { RunLog } from '../runs/run-log.js';
 import type { RunOwner } from '../runs/run-parties.js';
 import { RunQueue } from '../runs/run-queue.js';
@@ -16,9 +15,11 @@ import { upcomingSlots } from '../slots/upcoming-slots.js';
 import { CronSchedule, dateOf, type Schedule, type ScheduleDescription } from '../triggers/schedule.js';
 import type { Pacer } from './pacer.js';
 import { reschedule } from './reschedule.js';
+import { ruleAnswered, ruleFailed } from './schedule-faults.js';
 import type { TaskHost } from './task-host.js';
 
 const readCount = readInteger(0, 10_000);
+const CANCEL: CallOptions = { method: 'cancel()', known: ['abort'], example: '{ abort: true }' };
 
 /** A task's state and controls. It stands between the pacer that takes slots and the runs that serve them. */
 export class Task implements ScheduledTask, RunOwner<Run> {
@@ -94,7 +95,9 @@ export class Task implements ScheduledTask, RunOwner<Run> {
 
   nextRuns(count: number): Date[] {
     const most = Math.min(readCount(count), this.policies.maxRuns - this.pacer.runs);
-    return upcomingSlots(this, { zone: this.#zone, first: this.pacer.nextSlot, count: most }).map(dateOf);
+    return upcomingSlots(this, { zone: this.zoneUnder(this.timing), first: this.pacer.nextSlot, count: most }).map(
+      dateOf,
+    );
   }
 
   pause(): void {
@@ -129,11 +132,13 @@ export class Task implements ScheduledTask, RunOwner<Run> {
   }
 
   cancel(options?: CancelOptions): void {
+    warnOfIgnored(this.host.logger, options, CANCEL);
+    const abort = options?.abort && unlessThrows(() => readBoolean(options.abort)) !== false;
     const first = !this.cancelled;
     this.status = 'cancelled';
     this.suspend();
     for (const run of this.runs()) {
-      if (options?.abort) run.abort('its task was cancelled');
+      if (abort) run.abort('its task was cancelled');
       else run.stopRetrying();
     }
     if (first) this.#retire('cancelled');
@@ -219,10 +224,14 @@ export class Task implements ScheduledTask, RunOwner<Run> {
 
   /** A slot is left out if the predicate fails, because a run at a forbidden time cannot be undone. */
   excludes(slot: number): boolean {
+    const { exclude } = this.policies;
+    if (!exclude) return false;
     try {
-      return (this.policies.exclude?.excludedUntil(slot, this.#zone) ?? slot) > slot;
+      const until = exclude.excludedUntil(slot, this.zoneUnder(this.timing));
+      ruleAnswered(exclude);
+      return until > slot;
     } catch (error) {
-      this.host.report(error, contextOf({ task: this, slot }));
+      ruleFailed(this, exclude, { error, slot });
       return true;
     }
   }
@@ -238,9 +247,9 @@ export class Task implements ScheduledTask, RunOwner<Run> {
     if (this.host.events.observed) this.host.events.emit({ type: 'change', task: this, change });
   }
 
-  /** The zone in which its exclusions are read, unless they name one. */
-  get #zone(): string | undefined {
-    return this.timing instanceof CronSchedule ? this.timing.expression.zone : this.host.registry.settings.zone;
+  /** The zone in which its exclusions are read under a schedule, unless they name one. */
+  zoneUnder(timing: Schedule): string | undefined {
+    return timing instanceof CronSchedule ? timing.expression.zone : this.host.registry.settings.zone;
   }
 
   #retire(change: TaskChange): void {

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { CronExpression, type CronOptions } from '../../../cron/index.js';
 import { readBoolean, type Reader, readObjectWith, readOptions, refuse } from '../../../support/index.js';
-import { type Duration, measureDuration, parseDuration, type TimeUnit } from '../../../time/index.js';
+import { type Duration, isBareNumber, measureDuration, parseDuration, type TimeUnit } from '../../../time/index.js';
 import { CronSchedule, CustomSchedule, dateOf, OnceSchedule, PeriodicSchedule, Schedule } from './schedule.js';
 import type { Trigger, TriggerContext } from './trigger.js';
 
@@ -11,9 +11,16 @@ const cronSchedules = new WeakMap<CronExpression, CronSchedule>();
 export class CronTrigger implements Trigger {
   /** The parsed expression, with its zone. */
   readonly expression: CronExpression;
+  readonly #lacksZone: boolean;
 
   constructor(expression: string, options?: CronOptions) {
     this.expression = CronExpression.parse(expression, options);
+    this.#lacksZone = !options?.zone;
+  }
+
+  /** It has the host's zone for want of another. @internal */
+  get lacksZone(): boolean {
+    return this.#lacksZone;
   }
 
   nextExecution({ clock, lastScheduledExecution, lastCompletion }: TriggerContext): Date | null {
@@ -46,6 +53,7 @@ export class PeriodicTrigger implements Trigger {
   readonly initialDelay: number;
   /** Whether the period counts from slot to slot, rather than from the end of a run. */
   readonly fixedRate: boolean;
+  readonly #lacksUnit: boolean;
 
   constructor(period: Duration, options?: PeriodicTriggerOptions) {
     const values = readOptions(
@@ -61,6 +69,12 @@ export class PeriodicTrigger implements Trigger {
     this.period = values.period!;
     this.initialDelay = values.initialDelay ?? 0;
     this.fixedRate = values.fixedRate ?? false;
+    this.#lacksUnit = values.timeUnit === undefined && isBareNumber(period);
+  }
+
+  /** Its period counts in milliseconds for want of a unit. @internal */
+  get lacksUnit(): boolean {
+    return this.#lacksUnit;
   }
 
   nextExecution({ clock, lastScheduledExecution, lastCompletion }: TriggerContext): Date | null {
