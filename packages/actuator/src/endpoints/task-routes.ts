@@ -1,6 +1,13 @@
-import { mapTexts, type ScheduledTask, type TaskChanges, wouldEnd } from '../../../scheduling/index.js';
+import {
+  mapTexts,
+  type ScheduledTask,
+  type SkipReason,
+  type TaskChanges,
+  wouldEnd,
+} from '../../../scheduling/index.js';
 import {
   InvalidOptionsError,
+  isRecord,
   messageOf,
   quote,
   readChoice,
@@ -14,6 +21,12 @@ import { runView, type TaskList, taskView } from './views.js';
 const DEFAULT_PAGE = 1000;
 const LARGEST_PAGE = 10_000;
 const NOT_OVER_HTTP = ['name', 'component', 'gate', 'trigger', 'scheduler'];
+
+/** What a reply says of a request that was not carried out as it was sent. */
+interface Remarks {
+  readonly ignored?: string[];
+  readonly skipped?: SkipReason;
+}
 
 const pageReaders = {
   offset: readInteger(0),
@@ -33,18 +46,19 @@ export function taskRoutes({ runtime }: Subject): Route[] {
   const control = (
     action: string,
     notWhen: readonly string[],
-    act: (task: ScheduledTask, body: unknown) => void,
+    act: (task: ScheduledTask, body: unknown) => Remarks | Promise<Remarks>,
     status = 200,
   ): Route => ({
     method: 'POST',
     path: `scheduledtasks/:name/${action}`,
-    handle(question) {
+    async handle(question) {
       const task = taskOf(question);
       if (notWhen.includes(task.state) || runtime.pools.stopped) {
         throw new HttpError(409, 'ERR_TASK_STATE', `Cannot ${action} ${quote(task.name)}: it is ${task.state}.`);
       }
-      asBadRequest(() => act(task, question.body));
-      return { status, json: taskView(task).entry };
+      const remarks = asBadRequest(() => act(task, question.body));
+      const { entry } = taskView(task);
+      return { status, json: { ...entry, ...(await remarks) } };
     },
   });
   const inactive = ['disabled', 'completed', 'cancelled'];
@@ -52,12 +66,23 @@ export function taskRoutes({ runtime }: Subject): Route[] {
     { method: 'GET', path: 'scheduledtasks', handle: ({ query }) => page(tasks.list(), query) },
     { method: 'GET', path: 'scheduledtasks/:name', handle: (question) => ({ json: taskView(taskOf(question)).entry }) },
     { method: 'GET', path: 'scheduledtasks/:name/history', handle: (question) => history(taskOf(question)) },
-    control('pause', inactive, (task) => task.pause()),
-    control('resume', inactive, (task) => task.resume()),
-    // A run can take longer than any client waits, so its outcome is for the history to tell.
-    control('run', ['cancelled'], (task) => void task.runNow(), 202),
-    control('reschedule', ['cancelled'], (task, body) => task.reschedule(changesOf(task, body))),
+    control('pause', inactive, (task, body) => (task.pause(), ignored(body))),
+    control('resume', inactive, (task, body) => (task.resume(), ignored(body))),
+    control('run', ['cancelled'], run, 202),
+    control('reschedule', ['cancelled'], (task, body) => (task.reschedule(changesOf(task, body)), {})),
   ];
+}
+
+/** A run can take longer than any client waits, so only one that is skipped at once has its outcome in the reply. */
+async function run(task: ScheduledTask, body: unknown): Promise<Remarks> {
+  const record = await Promise.race([task.runNow(), undefined]);
+  return { skipped: record?.reason, ...ignored(body) };
+}
+
+/** Names the members of `input` that are not among those of `known`. */
+function ignored(input: unknown, known: object = {}): Remarks {
+  const names = isRecord(input) ? Object.keys(input).filter((name) => !Object.hasOwn(known, name)) : [];
+  return names.length > 0 ? { ignored: names } : {};
 }
 
 function page(all: readonly ScheduledTask[], query: URLSearchParams): Reply {
@@ -72,7 +97,13 @@ function page(all: readonly ScheduledTask[], query: URLSearchParams): Reply {
   const found = all.filter((task) => (!state || task.state === state) && task.name.toLowerCase().includes(text));
   const lists: Record<TaskList, unknown[]> = { cron: [], fixedDelay: [], fixedRate: [], custom: [] };
   for (const { list, entry } of found.slice(offset, offset + limit).map(taskView)) lists[list].push(entry);
-  return { json: { ...lists, page: { offset, limit, total: found.length } } };
+  return {
+    json: {
+      ...lists,
+      page: { offset, limit, total: found.length },
+      ...ignored(Object.fromEntries(query), pageReaders),
+    },
+  };
 }
 
 async function history(task: ScheduledTask): Promise<Reply> {
