@@ -2,9 +2,10 @@ import type { ServiceIdentifier } from 'inversify';
 import { type ApplicationContext, isIdentifier, type ManagedBinding, nameOf } from '../../context/index.js';
 import { dispatcherOf, PooledTaskExecutor } from '../../execution/index.js';
 import { onlyBinding, withInstance } from '../../runtime/index.js';
-import type { TaskFunction } from '../../scheduling/index.js';
+import { definitionReaders, mapTexts, type TaskFunction } from '../../scheduling/index.js';
 import {
   collectOptions,
+  isRecord,
   isThenable,
   messageOf,
   type OptionFault,
@@ -15,13 +16,13 @@ import {
   readText,
   refuse,
   SchedulingError,
+  unlessThrows,
 } from '../../support/index.js';
 import type { Declaration } from './declarations.js';
 import type { JobData } from './job.js';
 
 type Fields = Record<string, unknown>;
 
-const isRecord = (input: unknown): input is Fields => Object.prototype.toString.call(input) === '[object Object]';
 const jobNameOf = (id: ServiceIdentifier): string => nameOf(id) || (typeof id === 'symbol' ? 'job' : '');
 
 const readers = {
@@ -58,6 +59,9 @@ export class Jobs {
       return [];
     }
     this.#names.add(jobName);
+
+    const complete = own.triggers.map((trigger) => ({ ...rest, ...trigger }));
+    for (const doubt of this.#doubts(own.arguments, complete)) this.context.logger.warn(`${subject}: ${doubt}`);
 
     const id = own.job;
     const { method: key = 'execute' } = own;
@@ -103,6 +107,32 @@ export class Jobs {
     const gate = new PooledTaskExecutor({ name: `Job ${jobName}`, ...limits, clock, logger });
     this.#gates.push(gate);
     return gate;
+  }
+
+  /** What is accepted, but does not do what it seems to. Each of `triggers` includes the job's own options. */
+  #doubts(args: readonly unknown[] | undefined, triggers: readonly Fields[]): string[] {
+    const doubts: string[] = [];
+    if (args && triggers.some(({ data }) => data !== undefined)) {
+      doubts.push(
+        'data never reaches the method, which gets its arguments in place of a JobContext. Keep one of them.',
+      );
+    }
+    for (const [index, argument] of args?.entries() ?? []) {
+      if (typeof argument !== 'string') continue;
+      // `${…}` may be a template of the method's own, unless the config has that key.
+      if (!/\$<.+>/.test(argument) && (unlessThrows(() => this.#resolve(argument)) ?? argument) === argument) continue;
+      doubts.push(`argument ${index + 1} is passed as it is written. Placeholders are resolved only in data.`);
+    }
+    const waitsInVain = ({ overlap, concurrent = false }: Fields): boolean =>
+      overlap !== undefined &&
+      !readBoolean(this.#resolve(concurrent)) &&
+      definitionReaders.overlap(mapTexts(overlap, (text) => this.context.config.resolve(text))).policy === 'allow';
+    if (triggers.some((trigger) => unlessThrows(() => waitsInVain(trigger)))) {
+      doubts.push(
+        "its runs take turns, so overlap: 'allow' only lets them pile up. Set concurrent: true, or use 'queue'.",
+      );
+    }
+    return doubts;
   }
 
   #resolve(value: unknown): unknown {

@@ -1,0 +1,40 @@
+import { expect, test } from '@jest/globals';
+import { appOf, newClock, start } from '../../decorators/test/application.js';
+
+async function startJob(options) {
+  const clock = newClock();
+  const starts = [];
+  class Work {
+    execute() {
+      starts.push(clock.monotonic());
+      return clock.sleep('3s');
+    }
+  }
+  class Jobs {
+    configureTasks(registrar) {
+      registrar.addJob({ job: Work, triggers: [{ cron: '@daily' }, { cron: '@weekly' }], ...options });
+    }
+  }
+  return { starts, ...(await start(appOf(Work, Jobs), { clock, properties: { region: 'eu' } })) };
+}
+
+test.each([
+  [{ arguments: ['a'], data: { days: 1 } }, ['data']],
+  [{ arguments: [], triggers: [{ cron: '@daily', data: { days: 1 } }] }, ['data']],
+  [{ arguments: ['a', '${region}'] }, ['argument 2']],
+  [{ arguments: ['$<missing>'] }, ['argument 1']],
+  [{ overlap: 'allow' }, ['concurrent']],
+  [{ overlap: 'allow', concurrent: true, data: { days: 1 } }, []],
+  [{ arguments: ['Dear ${customer}'] }, []],
+])('a job with %j warns of %j', async (options, texts) => {
+  const { log } = await startJob(options);
+  expect(log.warn).toEqual(texts.map((text) => expect.stringContaining(text)));
+});
+
+test('a disabled trigger that is run by hand waits for its turn', async () => {
+  const { app, clock, starts } = await startJob({ triggers: [{ initialDelay: 0 }, { name: 'manual', cron: '-' }] });
+  await clock.advance('1s');
+  void app.tasks.get('Work.manual').runNow();
+  await clock.advance('10s');
+  expect(starts).toEqual([0, 3000]);
+});
