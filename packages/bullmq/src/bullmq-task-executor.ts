@@ -24,14 +24,16 @@ import { type Peers, QueueLink } from './queue-link.js';
 import { type BullMqTaskExecutorOptions, type QueueSettings, readQueueOptions } from './queue-options.js';
 import { type Caller, WaitingCallers } from './waiting-callers.js';
 
+const STALLED_AFTER = 30_000;
+
 /** Turns `@Async` calls into durable jobs, which any node runs in its own container. Needs `bullmq` and `ioredis`. */
 export class BullMqTaskExecutor extends TaskExecutor {
   /** Its work is adding jobs and running them. Awaiting a job is not: that may take as long as the whole queue. */
   readonly #dispatcher: Dispatcher;
   readonly #settings: QueueSettings;
   readonly #peers: Peers;
-  /** Fails a call that Redis has not confirmed. */
-  readonly #unconfirmed = new Set<() => void>();
+  /** Fails a call that Redis has not confirmed. With each is when it was made. */
+  readonly #unconfirmed = new Map<() => void, number>();
   #connected: { link: QueueLink; callers: WaitingCallers } | undefined;
   #runner: JobRunner | undefined;
   #stopping = false;
@@ -50,6 +52,7 @@ export class BullMqTaskExecutor extends TaskExecutor {
         queued: adding.size,
         maxSize: worker ? concurrency : 0,
         queueCapacity,
+        stalled: this.#stalled,
       }),
       admit(submission) {
         if (submission.call && adding.size >= queueCapacity) {
@@ -123,12 +126,19 @@ export class BullMqTaskExecutor extends TaskExecutor {
     return this.#dispatcher.environment;
   }
 
+  /** Redis has been out of reach, or has left a call unconfirmed, for a long time. */
+  get #stalled(): boolean {
+    const [oldestCall = Infinity] = this.#unconfirmed.values();
+    const since = Math.min(oldestCall, this.#connected?.link.downSince ?? Infinity);
+    return !this.#disposed && this.#environment.clock.monotonic() - since >= STALLED_AFTER;
+  }
+
   async #dispose(): Promise<void> {
     this.#disposed = true;
     if (!this.#connected) return;
     const { link, callers } = this.#connected;
     await link.flush();
-    for (const giveUp of this.#unconfirmed) giveUp();
+    for (const giveUp of this.#unconfirmed.keys()) giveUp();
     await Promise.all([callers.close(), this.#runner?.close()]);
     await link.close();
   }
@@ -140,6 +150,11 @@ export class BullMqTaskExecutor extends TaskExecutor {
         'closed',
         `${printable(this.#environment.name)} is closed.${closeAdvice(this.#environment)}`,
       );
+    const { backoff, attempts } = this.#settings.jobOptions ?? {};
+    if (backoff !== undefined && attempts === undefined) {
+      const { logger, name } = this.#environment;
+      logger.warn(`${printable(name)} has a backoff, but tries each job only once. Set jobOptions.attempts.`);
+    }
     const link = new QueueLink(this.#peers, this.#settings, this.#environment);
     return (this.#connected = { link, callers: new WaitingCallers(link) });
   }
@@ -184,7 +199,7 @@ export class BullMqTaskExecutor extends TaskExecutor {
         reject(new SchedulingError('ERR_JOB_NOT_QUEUED', printable(message), options));
       };
       const giveUp = (): void => fail('it was closed before Redis answered.');
-      this.#unconfirmed.add(giveUp);
+      this.#unconfirmed.set(giveUp, this.#environment.clock.monotonic());
       add().then(
         () => (this.#unconfirmed.delete(giveUp), resolve()),
         (cause: unknown) => fail(messageOf(cause), { cause }),

@@ -30,6 +30,8 @@ const OVERRIDES: RedisOptions = {
 export class QueueLink {
   readonly client: Redis;
   readonly name: string;
+  /** Since when it has had no connection, on the executor's monotonic clock. */
+  downSince: number | undefined;
   readonly #clients: Redis[] = [];
   #queue: BullMq.Queue | undefined;
   #warnedAt = -Infinity;
@@ -44,7 +46,10 @@ export class QueueLink {
   ) {
     this.name = settings.queue ?? environment.name.replaceAll(':', '-');
     this.client = this.connect();
+    this.downSince = environment.clock.monotonic();
+    this.client.on('close', () => (this.downSince ??= environment.clock.monotonic()));
     this.client.on('ready', () => {
+      this.downSince = undefined;
       if (this.#outageTold) environment.logger.info(`${printable(environment.name)} has reached Redis again.`);
       this.#outageTold = false;
     });
