@@ -23,6 +23,15 @@ test.each([
   expect(await run(root, ['node', 'test/fixtures/worker-threads/scenarios.js', scenario])).toBe('passed\n');
 });
 
+test.each([[[]], [['--max-old-space-size=1024']]])(
+  'maxHeapMb is warned of if a flag overrides it: %j',
+  async (flags) => {
+    expect(await run(root, ['node', ...flags, 'test/fixtures/worker-threads/scenarios.js', 'heapFlag'])).toBe(
+      'passed\n',
+    );
+  },
+);
+
 const application = (self: string) => `
 import { isMainThread } from 'node:worker_threads';
 import { Async, Bean, bootstrap, Configuration, EnableAsync, TaskExecutor } from 'inversify-scheduling';

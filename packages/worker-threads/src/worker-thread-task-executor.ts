@@ -25,6 +25,7 @@ import {
   readText,
   refuse,
   SchedulingError,
+  warnOnce,
 } from '../../support/index.js';
 import { type Duration, readDuration } from '../../time/index.js';
 import { settingsOf } from './worker-settings.js';
@@ -61,6 +62,10 @@ function readModule(input: unknown): string {
     : refuse('a file that exists, with its extension', file);
 }
 
+function hasHeapFlag(): boolean {
+  return /--max[-_]old[-_]space[-_]size/.test([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
+}
+
 const readers = {
   ...environmentReaders,
   module: readModule,
@@ -91,6 +96,13 @@ export class WorkerThreadTaskExecutor extends PooledTaskExecutor {
     const dispatcher = dispatcherOf(this)!;
     const start = (): WorkerThread => {
       const { name, logger, config } = dispatcher.environment;
+      if (maxHeapMb !== undefined && hasHeapFlag()) {
+        const flag = 'Remove that flag from the command and from NODE_OPTIONS.';
+        warnOnce(
+          logger,
+          `${printable(name)} ignores maxHeapMb, as --max-old-space-size holds for every thread. ${flag}`,
+        );
+      }
       const setup = { module, export: exported, ...settingsOf(config) };
       return new WorkerThread({ Piscina, setup, name, logger, abortTimeout, maxHeapMb });
     };
