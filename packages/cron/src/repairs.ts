@@ -29,6 +29,18 @@ const ABOUT_DAYS = /^(?:(?:sun|mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|
 /** The values among which Jenkins picks, by field. */
 const HASH_RANGES = ['0-59', '0-23', '1-28', '1-12', '0-6'];
 
+const NEST_MACROS = new Map([
+  ['@secondly', '* * * * * *'],
+  ['@minutely', '0 * * * * *'],
+  ['@weekdays', '0 0 0 * * MON-FRI'],
+  ['@weekends', '0 0 0 * * SAT,SUN'],
+]);
+
+const nestMacro: Repairer = (text) => {
+  const equal = NEST_MACROS.get(text.toLowerCase());
+  return equal === undefined ? undefined : { cause: 'there is no such macro here.', text: equal, tool: 'NestJS' };
+};
+
 const lookalikes: Repairer = (text) => {
   const plain = (character: string): string =>
     character
@@ -162,6 +174,7 @@ export const REPAIRERS: readonly Repairer[] = [
   quotes,
   shellDefault,
   zone,
+  nestMacro,
   aws,
   command,
   jenkins,

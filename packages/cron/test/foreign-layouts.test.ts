@@ -75,7 +75,6 @@ describe('a text that was written for another tool', () => {
     '0 0 9 * * MONTHLY',
     '0 0 9 * * MONWEDFRI',
     '0 25 * * * # nightly',
-    '@minutely',
     '@biweekly',
     '@2hourly',
     '@weekday',
