@@ -41,26 +41,33 @@ export function asPromised(value: unknown): unknown {
  */
 function wrap(decorator: TaskDecorator, inner: () => unknown, task: DecoratedTask): () => unknown {
   let pending: unknown;
-  let deciding = false;
-  const watch = (work: Promise<unknown>): void => {
-    const settle = (): void => void (pending === work && (pending = undefined));
-    if (pending === work) work.then(settle, settle);
-  };
+  let phase: 'ended' | 'calling' | 'waiting' = 'ended';
   const decorated = decorator.decorate(() => {
     const value = asPromised(inner());
-    // A turn later, so that it settles after a decorator that dropped it has ended, and before one that awaits it has.
-    if (deciding && isThenable(value)) void resolved.then(watch.bind(undefined, (pending = value as Promise<unknown>)));
+    if (phase !== 'ended' && isThenable(value)) pending = value;
+    if (phase === 'waiting') void resolved.then(watch);
     return value;
   }, task);
+  // Attached after the decorator's own handlers: work then counts as settled once a decorator that dropped it has
+  // ended, and before one that awaits it has.
+  const watch = (): void => {
+    const work = pending as Promise<unknown> | undefined;
+    const settle = (): void => void (pending === work && (pending = undefined));
+    work?.then(settle, settle);
+  };
   const decide = (answer: unknown): unknown => {
     const work = pending;
     pending = undefined;
-    deciding = false;
+    phase = 'ended';
     return work && (answer === undefined || task.kind === 'scheduled') ? work : answer;
   };
   return () => {
-    deciding = true;
+    phase = 'calling';
     const answer = decorated();
-    return answer !== pending && isThenable(answer) ? Promise.resolve(answer).then(decide) : decide(answer);
+    if (answer === pending || !isThenable(answer)) return decide(answer);
+    phase = 'waiting';
+    const decided = Promise.resolve(answer).then(decide);
+    watch();
+    return decided;
   };
 }
