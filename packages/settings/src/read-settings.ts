@@ -3,6 +3,7 @@ import type { PooledTaskExecutorOptions } from '../../execution/index.js';
 import type { PooledTaskSchedulerOptions } from '../../schedulers/index.js';
 import { type COMMON, EXECUTORS, type POOL, SCHEDULERS, type SETTINGS, TASKS, type Values } from './setting-table.js';
 import { SettingsReader } from './settings-reader.js';
+import { duration } from './value-kinds.js';
 
 /** A bean that a setting names. */
 export interface BeanChoice {
@@ -35,10 +36,11 @@ export interface Settings extends LiveSettings {
   readonly chosen: Readonly<Record<'scheduler' | 'executor' | 'exceptionHandler', BeanChoice | undefined>>;
   /** For schedulers and executors that set none themselves. */
   readonly shutdown: Readonly<Record<'scheduling' | 'execution', Shutdown>>;
-  readonly report: Pick<SettingsReader, 'faults' | 'warnings' | 'found'>;
+  readonly report: Pick<SettingsReader, 'faults' | 'warnings' | 'notes' | 'found'>;
 }
 
 const GRACE_PERIOD = 30_000;
+const CORE_SIZE = 8;
 
 /** `enabled` and `zone` in a config. An invalid one counts as not set; the runtime refuses that start or reload. */
 export function readLiveSettings(config: Config): LiveSettings {
@@ -49,8 +51,11 @@ export function readLiveSettings(config: Config): LiveSettings {
 export function readSettings(config: Config): Settings {
   const reader = new SettingsReader(config);
   const values = reader.fixed();
-  const scheduling = below<typeof COMMON>(values, 'task.scheduling');
-  const execution = below<typeof COMMON>(values, 'task.execution');
+  const defaults = {
+    'shutdown.await-termination-period': reader.borrowed('spring.lifecycle.timeout-per-shutdown-phase', duration),
+  };
+  const scheduling = { ...defaults, ...below<typeof COMMON>(values, 'task.scheduling') };
+  const execution = { ...defaults, ...below<typeof COMMON>(values, 'task.execution') };
   const choice = (key: keyof typeof SETTINGS): BeanChoice | undefined =>
     values[key] === undefined ? undefined : { name: String(values[key]), label: reader.label(key) };
 
@@ -63,6 +68,7 @@ export function readSettings(config: Config): Settings {
     return [name, { ...naming(own), ...sizes, ...shutdownOf(own, execution) }] as const;
   });
   const executor = { ...naming(execution), ...sizesOf(reader, 'task.execution.pool', defaultPoolOf(values)) };
+  checkSimpleKeys(reader, values, executor);
   reader.checkRest();
   return {
     ...liveOf(values),
@@ -115,6 +121,29 @@ function defaultPoolOf(values: Values<typeof SETTINGS>): Values<typeof POOL> {
   return { 'core-size': limit, 'queue-capacity': rejects ? 0 : undefined, ...pool };
 }
 
+/** `pool.*` wins over `simple.*`, which Spring Boot reads only for virtual threads. */
+function checkSimpleKeys(
+  reader: SettingsReader,
+  values: Values<typeof SETTINGS>,
+  executor: PooledTaskExecutorOptions,
+): void {
+  const rivals = [
+    ['task.scheduling', 'pool.size'],
+    ['task.execution', reader.has('task.execution.pool.core-size') ? 'pool.core-size' : 'pool.max-size'],
+  ];
+  for (const [prefix, size] of rivals) {
+    const limit = `${prefix}.simple.concurrency-limit`;
+    if (reader.has(limit) && reader.has(`${prefix}.${size}`)) reader.note(limit, `No effect: ${size} is set.`);
+  }
+  const rejects = 'task.execution.simple.reject-tasks-when-limit-reached';
+  if (values[rejects] && executor.queueCapacity !== 0) {
+    reader.warn(
+      rejects,
+      'it has no effect unless simple.concurrency-limit alone sizes the pool. Set pool.queue-capacity to 0 instead.',
+    );
+  }
+}
+
 // A pool grows only once its queue is full, so without a capacity a range would stay at its lower end.
 function rangeOf(reader: SettingsReader, key: string, own: Values<typeof EXECUTORS.rows>): Values<typeof POOL> {
   if (!own['pool-size']) return {};
@@ -130,9 +159,16 @@ function rangeOf(reader: SettingsReader, key: string, own: Values<typeof EXECUTO
 function sizesOf(reader: SettingsReader, key: string, values: Values<typeof POOL>): PooledTaskExecutorOptions {
   const { 'core-size': coreSize, 'max-size': maxSize } = values;
   const fits = (coreSize ?? 0) <= (maxSize ?? Infinity);
+  const culprit = reader.has(`${key}.max-size`) ? 'max-size' : 'core-size';
   if (!fits) {
-    const culprit = reader.has(`${key}.max-size`) ? 'max-size' : 'core-size';
     reader.refuse(`${key}.${culprit}`, `the core size (${coreSize}) is above the maximum (${maxSize}). Change one.`);
+  }
+  const core = Math.max(1, coreSize ?? CORE_SIZE);
+  if (maxSize !== undefined && maxSize > core && values['queue-capacity'] === undefined) {
+    reader.warn(
+      `${key}.${culprit}`,
+      `the pool grows from ${core} to ${maxSize} only once its queue is full. Set queue-capacity, or raise core-size.`,
+    );
   }
   return {
     coreSize,

@@ -6,6 +6,7 @@ import { isServiceAddress, serviceOf } from './service-links.js';
 import { bare, GROUPS, isVariable, namesUnder, OWN_PREFIXES, parentOf } from './setting-keys.js';
 import { type Setting, SETTINGS, type Table, type Values } from './setting-table.js';
 import { TaskEntries } from './task-entries.js';
+import type { ValueKind } from './value-kinds.js';
 
 /** One named scheduler or executor. */
 export interface Named<Rows extends Table> {
@@ -18,6 +19,8 @@ export interface Named<Rows extends Table> {
 export class SettingsReader {
   readonly faults: StartupFault[] = [];
   readonly warnings: string[] = [];
+  /** Of keys that do nothing here, but are right in a file that Spring Boot reads too. */
+  readonly notes: string[] = [];
   /** Each setting that is set, by canonical key. */
   readonly found = new Map<string, { key: string; value: unknown; applies: Setting['applies'] }>();
   readonly #claimed = new Set<ConfigEntry>();
@@ -41,9 +44,27 @@ export class SettingsReader {
         }
       }
       const value = this.#read(key, key, setting);
-      if (value !== undefined) values[key] = value;
+      if (value === undefined) continue;
+      values[key] = value;
+      if (setting.applies === 'never') this.note(key, `${setting.description.replaceAll('`', '')}.`);
     }
     return values;
+  }
+
+  /** A key of Spring Boot's outside `task`. It may be meant for another program, so a fault in it is only a warning. */
+  borrowed<Value>(key: string, kind: ValueKind<Value>): Value | undefined {
+    const origin = this.config.originOf(key);
+    if (origin === undefined) return undefined;
+    this.#origins.set(key, origin);
+    try {
+      const text = this.config.get(key);
+      if (isBlank(text)) return undefined;
+      const value = kind.read(text);
+      this.found.set(canonicalKey(key), { key, value, applies: 'restart' });
+      return value;
+    } catch (error) {
+      return void this.warn(key, `${messageOf(error)} It is not used.`);
+    }
   }
 
   /** The pools below `prefix`. All spellings of a name are one pool, called as a file first writes it. */
@@ -119,6 +140,16 @@ export class SettingsReader {
   /** Adds a fault of a key that has been read. */
   refuse(key: string, problem: string, cause?: unknown): void {
     this.faults.push({ message: `${this.label(key)}: ${problem}`, cause });
+  }
+
+  /** Adds a warning about a key that has been read. */
+  warn(key: string, problem: string): void {
+    this.warnings.push(`${this.label(key)}: ${problem}`);
+  }
+
+  /** Adds a note about a key that has been read. */
+  note(key: string, remark: string): void {
+    this.notes.push(`${this.label(key)}: ${remark}`);
   }
 
   #below(prefix: string): ConfigEntry[] {
