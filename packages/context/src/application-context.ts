@@ -7,6 +7,7 @@ import { isBoundHere } from './adapter/internals.js';
 import { nameOf } from './adapter/tracked-binding.js';
 import type { Class, ManagedBinding } from './common/extension-points.js';
 import { Faults } from './common/faults.js';
+import { StartDecisions } from './common/start-decisions.js';
 import { StartupError } from './common/startup-error.js';
 import { type ConditionRecord, ConditionReport } from './conditions/condition-report.js';
 import { valueSupplier } from './decorators/value.js';
@@ -43,6 +44,8 @@ export class ApplicationContext implements AsyncDisposable {
   readonly clock: Clock;
   /** The application's log. Its methods never throw. */
   readonly logger: Logger;
+  /** @internal What a reload of the config does not change. */
+  readonly decisions: StartDecisions;
   /** @internal Every call of `close()` goes through this, which can so tell who awaits it. */
   wrapClose = (close: () => Promise<void>): Promise<void> => close();
 
@@ -67,11 +70,12 @@ export class ApplicationContext implements AsyncDisposable {
     this.config = config;
     this.clock = clock;
     this.logger = logger;
+    this.decisions = new StartDecisions(config);
     const faults = (this.#faults = new Faults(logger));
     const processing = (this.#processing = new PostProcessing(faults));
     const supply = (id: unknown): (() => string) | undefined => valueSupplier(id, config);
     this.#adapter = new ContainerAdapter({ container, ownsContainer, observer: processing, supply, logger });
-    const conditions = (this.#conditions = new ConditionReport(config, faults));
+    const conditions = (this.#conditions = new ConditionReport(config, faults, this.decisions));
     const reserved = [ApplicationContext, Config, Clock];
     this.#startup = new Startup({ adapter: this.#adapter, conditions, config, faults, logger, processing, reserved });
   }

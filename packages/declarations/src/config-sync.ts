@@ -5,18 +5,16 @@ import type { TaskRuntime } from '../../runtime/index.js';
 import { ManagedTaskScheduler } from '../../schedulers/index.js';
 import { definitionReaders, DisabledSchedule, type TaskPlan } from '../../scheduling/index.js';
 import { idOf, readLiveSettings } from '../../settings/index.js';
-import { didYouMean, guard, messageOf, printable, quote } from '../../support/index.js';
+import { guard, messageOf, printable, quote } from '../../support/index.js';
 import { BindingsByName, type ConfigTask, readConfigTask } from './config-tasks.js';
 import { DeclarationReader, type Report } from './declaration-reader.js';
 import type { Declaration, Declarations, Declared } from './declarations.js';
+import { warnOfOverrides } from './warn-of-overrides.js';
 
 type Step = () => void;
 
 /** The reader of a reload's candidate, and the two whose results tell whether the reload concerns a task. */
 type Readers = Record<'reader' | 'old' | 'edited', DeclarationReader>;
-
-/** A guess compares all names, so one for each of thousands of overrides would take quadratic time. */
-const MOST_GUESSES = 20;
 
 /** Keeps the tasks in step with the config: those it declares, and on a reload all that it has a say in. */
 export class ConfigSync {
@@ -32,7 +30,7 @@ export class ConfigSync {
 
   async declare(options: { build: boolean }): Promise<void> {
     for (const task of await this.#read(this.declarations.reader, options)) this.declarations.declare(task);
-    this.#warnOfIdleOverrides();
+    warnOfOverrides(this.declarations, this.context.logger);
   }
 
   start(): void {
@@ -105,17 +103,11 @@ export class ConfigSync {
 
   #commit({ switches }: DeclarationReader, steps: readonly Step[]): void {
     if (this.runtime.pools.stopped) return;
-    const { tasks } = this.runtime;
-    const { config, logger } = this.context;
-    const toggled = tasks.settings.enabled !== switches.enabled;
-    const declared = new Set(this.declarations.list().map(({ task }) => task));
-    const inCode = toggled ? tasks.list().filter((task) => !declared.has(task)) : [];
-    tasks.settings = { ...tasks.settings, ...switches };
-    this.declarations.reader = new DeclarationReader(config, switches, this.context.reportFault.bind(this.context));
-    // An empty change has a task read again, under the new switch.
-    for (const step of [...steps, ...inCode.map((task) => () => task.reschedule({}))])
-      guard(logger, 'Reloading a task', step);
-    this.#warnOfIdleOverrides();
+    const tasks = new Set(this.declarations.list().map(({ task }) => task));
+    const { context } = this;
+    this.declarations.reader = new DeclarationReader(context.config, switches, context.reportFault.bind(context));
+    this.runtime.applySwitches(switches, { tasks, steps });
+    warnOfOverrides(this.declarations, context.logger);
   }
 
   #update(declared: Declared, next: Declaration, { reader, old, edited }: Readers): Step[] {
@@ -136,8 +128,13 @@ export class ConfigSync {
       const { logger } = this.context;
       replace();
       if (task.state === 'cancelled') return;
+      const stateBefore = task.state;
       change();
-      logger.info(`${printable(task.name)} was rescheduled from the config.`);
+      const staysCompleted = stateBefore === 'completed' && task.state === 'completed';
+      const effect = staysCompleted
+        ? 'has completed, and the change of the config does not run it again'
+        : 'was rescheduled from the config';
+      logger.info(`${printable(task.name)} ${effect}.`);
       for (const option of ['name', 'scheduler'].filter((fixed) => before[fixed] !== after[fixed])) {
         logger.warn(`${printable(task.name)} keeps its ${option} until the application is restarted.`);
       }
@@ -170,20 +167,6 @@ export class ConfigSync {
       reader.report(`${declaration.label}: ${messageOf(error)}`);
     }
     return plan;
-  }
-
-  // No fault, because the task may belong to a service that is bound later, or only under another profile.
-  #warnOfIdleOverrides(): void {
-    const overrides = [...this.declarations.reader.sections].filter(([, section]) => !section.declares);
-    if (overrides.length === 0) return;
-    const names = this.declarations.names();
-    const known = new Set(names.map(idOf));
-    for (const [index, [, { name, origin }]] of overrides.filter(([id]) => !known.has(id)).entries()) {
-      const hint = (index < MOST_GUESSES && didYouMean(name, names)) || ' To declare one, add ref and method.';
-      this.context.logger.warn(
-        `The config (${origin}) overrides ${quote(name)}, but no declared task has that name.${hint}`,
-      );
-    }
   }
 }
 

@@ -1,6 +1,8 @@
 import type { ApplicationContext } from '../../context/index.js';
 import type { TaskRuntime } from '../../runtime/index.js';
+import { quote } from '../../support/index.js';
 import type { Declaration } from './declarations.js';
+import type { JobDetail } from './job.js';
 import type { Jobs } from './jobs.js';
 import { ScheduledTaskRegistrar } from './scheduled-task-registrar.js';
 import { SCHEDULING_CONFIGURERS, type SchedulingConfigurer } from './scheduling-configurer.js';
@@ -32,10 +34,28 @@ export async function configureTasks(
       },
       warn: (message) => context.logger.warn(message),
       addTask: (declaration) => declared.push(declaration),
-      addJob: (detail) => declared.push(...jobs.read(detail, `${name}.configureTasks`)),
+      addJob(detail) {
+        const triggers = jobs.read(detail, `${name}.configureTasks`);
+        declared.push(...triggers);
+        if (triggers[0]) noteJob(context, detail as JobDetail<object>, triggers[0].label);
+      },
     });
     await context.attempt(`${name}.configureTasks failed`, () => configurer.configureTasks(registrar));
     registrar.seal();
   }
   return declared;
+}
+
+/** A reload reads the triggers of a job again, but not these. */
+function noteJob(
+  { decisions }: ApplicationContext,
+  { concurrent, data, triggers }: JobDetail<object>,
+  label: string,
+): void {
+  const layers = [data, ...triggers.map((trigger) => trigger.data)];
+  const values: unknown[] = [concurrent, ...layers.flatMap((layer) => Object.values(layer ?? {}))];
+  const texts = values.filter((value) => typeof value === 'string');
+  decisions.note(`concurrent or data of the job ${quote(label)}`, (config) =>
+    texts.map((text) => config.resolve(text)),
+  );
 }

@@ -1,5 +1,5 @@
 import type { ServiceIdentifier } from 'inversify';
-import { canonicalKey, type Config } from '../../config/index.js';
+import { canonicalKey } from '../../config/index.js';
 import type { ApplicationContext, Class, ManagedBinding } from '../../context/index.js';
 import { didYouMean, quote, SchedulingError, unlessThrows } from '../../support/index.js';
 import { Beans, bindingsNamed, theOneNamed } from './beans.js';
@@ -72,17 +72,13 @@ export class PoolSelector<Pool extends object> {
 
   /** A name with its placeholders resolved. It then stays as it is, whatever a reload changes. */
   resolveName(written: string): string {
-    const name = this.#resolvedNames.get(written) ?? this.context.config.resolve(written);
-    if (name !== written) this.#resolvedNames.set(written, name);
+    let name = this.#resolvedNames.get(written);
+    if (name !== undefined) return name;
+    name = this.context.config.resolve(written);
+    if (name === written) return name;
+    this.#resolvedNames.set(written, name);
+    this.context.decisions.note(`the ${this.kind.base.name} ${quote(written)}`, (config) => config.resolve(written));
     return name;
-  }
-
-  /** The names, as written, that `config` would resolve otherwise. */
-  namesChangedBy(config: Config): string[] {
-    const changed = [...this.#resolvedNames].filter(
-      ([written, name]) => unlessThrows(() => config.resolve(written)) !== name,
-    );
-    return changed.map(([written]) => written);
   }
 
   /** The binding of the pool that is built from the settings, unless another has taken its place. */

@@ -7,9 +7,15 @@ import {
   type ManagedBinding,
 } from '../../context/index.js';
 import { onExecutorThread, TaskDecorator, TaskExecutor } from '../../execution/index.js';
-import { ErrorHandler, TaskRegistry, TaskScheduler } from '../../scheduling/index.js';
-import { type BeanChoice, guardSettings, readSettings, type Settings } from '../../settings/index.js';
-import { quote } from '../../support/index.js';
+import { ErrorHandler, type ScheduledTask, TaskRegistry, TaskScheduler } from '../../scheduling/index.js';
+import {
+  type BeanChoice,
+  guardSettings,
+  type LiveSettings,
+  readSettings,
+  type Settings,
+} from '../../settings/index.js';
+import { guard } from '../../support/index.js';
 import { type BeanKind, Beans } from './beans.js';
 import type { MethodKey } from './instances.js';
 import { PoolSelector } from './pool-selector.js';
@@ -45,6 +51,7 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
     if (!onExecutorThread()) {
       for (const { message, cause } of report.faults) context.reportFault(message, cause);
       for (const warning of report.warnings) context.logger.warn(warning);
+      for (const note of report.notes) context.logger.info(note);
     }
     this.schedulers = new PoolSelector(context, {
       base: TaskScheduler,
@@ -116,7 +123,7 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
     if (!this.settings.enabled) this.context.logger.info('No task is scheduled: task.scheduling.enabled is false.');
     this.#leaveReloads = guardSettings(this.context, this.settings, {
       schedules: () => this.enabled.has('Scheduled'),
-      outdatedBy: (config) => this.executors.namesChangedBy(config).map((name) => `@Async(${quote(name)})`),
+      apply: (switches) => this.applySwitches(switches),
     });
     this.pools.open();
     this.pools.consume();
@@ -125,6 +132,21 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   stop(): Promise<void> {
     this.#leaveReloads?.();
     return this.pools.stopSchedulers();
+  }
+
+  /** Takes `enabled` and `zone` from a reload. The tasks of `declared` are left to its `steps`, which come first. */
+  applySwitches(
+    switches: Partial<LiveSettings>,
+    declared?: { tasks: ReadonlySet<ScheduledTask>; steps: readonly (() => void)[] },
+  ): void {
+    const { tasks } = this;
+    const toggled = tasks.settings.enabled !== switches.enabled;
+    const inCode = toggled ? tasks.list().filter((task) => !declared?.tasks.has(task)) : [];
+    tasks.settings = { ...tasks.settings, ...switches };
+    // An empty change has a task read again, under the new switch.
+    for (const step of [...(declared?.steps ?? []), ...inCode.map((task) => () => task.reschedule({}))]) {
+      guard(this.context.logger, 'Reloading a task', step);
+    }
   }
 
   async #checkChoice(choice: BeanChoice | undefined, selector: { select(name: string): unknown }): Promise<void> {

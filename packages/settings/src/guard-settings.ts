@@ -1,40 +1,35 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Config } from '../../config/index.js';
 import type { ApplicationContext } from '../../context/index.js';
 import { InvalidOptionsError, printable } from '../../support/index.js';
-import { readSettings, type Settings } from './read-settings.js';
+import { type LiveSettings, readSettings, type Settings } from './read-settings.js';
 import { TASKS } from './setting-table.js';
-
-/** What a running application knows of its own start. */
-interface Started {
-  /** Whether it schedules what is declared. */
-  schedules(): boolean;
-  /** What else was decided at start, and would be decided otherwise under `config`. */
-  outdatedBy(config: Config): string[];
-}
 
 /** Makes a faulty setting veto a reload, and logs the changes that need a restart. Gives the way to stop. */
 export function guardSettings(
-  { config, logger }: ApplicationContext,
+  context: ApplicationContext,
   running: Settings,
-  { schedules, outdatedBy }: Started,
+  { schedules, apply }: { schedules(): boolean; apply(settings: LiveSettings): void },
 ): () => void {
+  const { config, logger, decisions } = context;
   let latest = running;
   return config.joinReload((candidate) => {
     const next = readSettings(candidate);
-    const { faults, warnings } = next.report;
+    const { faults, warnings, notes } = next.report;
     const refusals = faults.map(({ message }) => ({ option: '', message }));
     if (refusals.length > 0) throw new InvalidOptionsError('Settings', refusals);
-    const known = outdatedBy(config);
+    const known = decisions.outdatedBy(config);
     return () => {
       for (const warning of warnings) if (!latest.report.warnings.includes(warning)) logger.warn(warning);
+      for (const note of notes) if (!latest.report.notes.includes(note)) logger.info(note);
       // Each is said once, and not when it goes back to the value in use.
       const edited = changesOf(latest, next);
       const pending = [...changesOf(running, next)].flatMap(([id, key]) => (edited.has(id) ? key : []));
       if (next.declaresTasks && !latest.declaresTasks && !schedules()) pending.push(TASKS);
-      pending.push(...outdatedBy(candidate).filter((subject) => !known.includes(subject)));
+      pending.push(...decisions.outdatedBy(candidate).filter((subject) => !known.includes(subject)));
       if (pending.length > 0) logger.warn(`Restart to apply the change of ${printable(pending.join(', '))}.`);
       latest = next;
+      // Otherwise they are applied together with the declared tasks.
+      if (!schedules()) apply({ enabled: next.enabled, zone: next.zone });
     };
   });
 }

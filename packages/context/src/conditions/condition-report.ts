@@ -1,6 +1,7 @@
 import type { Config } from '../../../config/index.js';
 import { type Logger, printable, SchedulingError, unlessThrows } from '../../../support/index.js';
 import type { Faults } from '../common/faults.js';
+import type { StartDecisions } from '../common/start-decisions.js';
 import { switchOf } from './conditional-on-property.js';
 import type { ConditionOutcome, Rule } from './conditional.js';
 
@@ -19,6 +20,7 @@ export class ConditionReport {
   constructor(
     private readonly config: Config,
     private readonly faults: Faults,
+    private readonly decisions: StartDecisions,
   ) {}
 
   get records(): readonly ConditionRecord[] {
@@ -40,6 +42,12 @@ export class ConditionReport {
         outcome = { matched: false, reason: 'could not be evaluated' };
       }
       this.add(target, rule.name, outcome);
+      if (rule.repeatable) {
+        this.decisions.note(
+          `${rule.name} on ${target}`,
+          (config) => (rule.decide({ config }, []) as ConditionOutcome).matched,
+        );
+      }
       if (!outcome.matched) return false;
     }
     return true;

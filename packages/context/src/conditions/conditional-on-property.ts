@@ -65,6 +65,7 @@ export function ConditionalOnProperty(first: unknown, second: unknown = {}): Cla
   };
   return conditional('ConditionalOnProperty', {
     name: `@ConditionalOnProperty(${keys.join(', ')})`,
+    repeatable: true,
     decide({ config }) {
       const outcomes = keys.map((key) => check(config, key));
       return {

@@ -31,6 +31,8 @@ export interface Rule {
   readonly name: string;
   /** Set if it asks about bindings, and so must wait for them. Gives the ids, given that of its class or bean. */
   readonly awaits?: (own: ServiceIdentifier) => readonly ServiceIdentifier[];
+  /** Set if it only reads settings, at once, and so can be asked again on a reload. */
+  readonly repeatable?: boolean;
   /** `bound` names the bindings of the awaited ids. */
   decide(context: ConditionContext, bound: readonly string[]): ReturnType<Condition['matches']>;
 }
