@@ -14,6 +14,7 @@ const lazily = {
   },
   'an Observable': (step) => from([1, 2, 3]).pipe(concatMap((number) => defer(async () => step(number)))),
   'a stream': (step) => Readable.from(lazily['an async generator'](step)),
+  'a web stream': (step) => ReadableStream.from(lazily['an async generator'](step)),
   'a promise of an Observable': async (step) => lazily['an Observable'](step),
 };
 
@@ -98,6 +99,23 @@ test('a socket, a client that can subscribe and a collection are results, and ar
   expect([socket.readableFlowing, socket.destroyed]).toEqual([null, false]);
 });
 
+test('a service with a method called subscribe is no Observable', async () => {
+  const { app, clock } = await start(appOf());
+  const subscribers = [];
+  const task = app.tasks.add(() => ({ subscribe: (address) => subscribers.push(address) }), { fixedRate: '1h' });
+  await clock.advance('1h');
+  expect([task.counts.success, subscribers]).toEqual([2, []]);
+});
+
+test('an abort cancels a web stream that has stalled', async () => {
+  const { app, clock } = await start(appOf());
+  const reasons = [];
+  const stalled = new ReadableStream({ cancel: ({ code }) => void reasons.push(code) });
+  const task = app.tasks.add(() => stalled, { initialDelay: 0, timeout: '1s' });
+  await clock.advance('2s');
+  expect([task.lastRun.outcome, task.stuck, reasons]).toEqual(['timeout', false, ['ERR_TASK_TIMEOUT']]);
+});
+
 describe('@Async', () => {
   const withAsync = (...components) => {
     @EnableAsync()
@@ -118,6 +136,17 @@ describe('@Async', () => {
     }
     const pages = (await start(withAsync(Pages))).app.get(Pages);
     expect([[...pages.numbers()], await pages.rows().next()]).toEqual([[1], { value: 2, done: false }]);
+  });
+
+  test('hands a stream to its caller unread', async () => {
+    @Async()
+    class Files {
+      open() {
+        return Readable.from(['data']);
+      }
+    }
+    const stream = await (await start(withAsync(Files))).app.get(Files).open();
+    expect(await stream.toArray()).toEqual(['data']);
   });
 
   test('on a method consumes what it returns, but hands over what its promise gives', async () => {

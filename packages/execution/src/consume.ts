@@ -24,13 +24,23 @@ function consume(value: unknown, abortable: Abortable): unknown {
   if (typeof value !== 'object' || value === null || isThenable(value)) return value;
   // `in` first: a proxy, such as a remote client, may answer to any name.
   const has = (key: PropertyKey): boolean => key in value && typeof Reflect.get(value, key) === 'function';
+  if (isWebStream(value)) return read(value, abortable);
   // Reading a socket would take its data from its owner.
   if (has(Symbol.asyncIterator) && !has('write')) {
     return iterate((value as AsyncIterable<unknown>)[Symbol.asyncIterator](), value, abortable);
   }
   if (has('next') && has('throw') && has(Symbol.iterator)) return iterate(value as Generator, value, abortable);
-  // An event emitter that can subscribe is a client of some server.
-  return has('subscribe') && !has('on') ? observe(value as Observable, abortable) : value;
+  // Services and clients can subscribe too. Observables are known by the key with which their libraries exchange them.
+  const marked = has('@@observable') || has(Reflect.get(Symbol, 'observable') ?? '') || tagOf(value) === 'Observable';
+  return marked && has('subscribe') ? observe(value as Observable, abortable) : value;
+}
+
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice('[object '.length, -1);
+const isWebStream = (value: unknown): value is ReadableStream => tagOf(value) === 'ReadableStream';
+
+/** Whether `value` is a stream, of Node or of the web. Unlike other lazy values, it is there for its data. */
+export function isStream(value: unknown): boolean {
+  return isWebStream(value) || (typeof value === 'object' && value !== null && 'pipe' in value && 'readable' in value);
 }
 
 /** As {@link consume}, also for what a promise gives and for an array of promises. For results that nobody else receives. */
@@ -85,6 +95,17 @@ async function iterate(iterator: AnyIterator, source: { destroy?(): void }, { si
   } finally {
     signal?.removeEventListener('abort', aborted);
   }
+}
+
+/** Through a reader, as the stream's own iterator cannot be stopped while it waits for data. */
+async function read(stream: ReadableStream, abortable: Abortable): Promise<unknown> {
+  const reader = stream.getReader();
+  const { signal } = abortable;
+  const cancel = (): void => void reader.cancel(signal?.reason).catch(() => {});
+  if (signal?.aborted) cancel();
+  await iterate({ next: () => reader.read() as Promise<IteratorResult<unknown>> }, { destroy: cancel }, abortable);
+  // A cancelled stream ends like one that is complete.
+  return signal?.throwIfAborted();
 }
 
 async function observe(source: Observable, { signal }: Abortable): Promise<unknown> {

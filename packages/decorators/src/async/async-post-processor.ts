@@ -7,7 +7,7 @@ import {
   type Lifecycle,
   type ManagedBinding,
 } from '../../../context/index.js';
-import { consumeCall, type MethodCall } from '../../../execution/index.js';
+import { consumeCall, isStream, type MethodCall } from '../../../execution/index.js';
 import { type MethodKey, methodOf, TaskRuntime } from '../../../runtime/index.js';
 import { labelOf } from '../method-metadata.js';
 import { AsyncCalls } from './async-calls.js';
@@ -96,9 +96,10 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
       // Not earlier: the name behind a `when(…)` is known only once the instance has been asked for.
       binding ??= source.knownNames[0];
       const body = original();
-      return this.calls.call(name, { target, method, args, executor, binding, observed: false }, (signal) =>
-        consumeCall(body.apply(target, args), args, signal),
-      );
+      return this.calls.call(name, { target, method, args, executor, binding, observed: false }, (signal) => {
+        const result = body.apply(target, args);
+        return isStream(result) ? result : consumeCall(result, args, signal);
+      });
     };
     originals.set(replacement, original);
     if (!Reflect.defineProperty(target, method, { value: replacement, writable: true, configurable: true })) {
