@@ -5,6 +5,7 @@ import { onlyBinding, withInstance } from '../../runtime/index.js';
 import { definitionReaders, mapTexts, type TaskFunction } from '../../scheduling/index.js';
 import {
   collectOptions,
+  isBlank,
   isRecord,
   isThenable,
   messageOf,
@@ -47,9 +48,10 @@ export class Jobs {
   /** Reports what is wrong with the job itself. The faults of its triggers show when they are declared. */
   read(detail: unknown, origin: string): Declaration[] {
     const { job = null, triggers = null, method, arguments: args, name, ...rest } = isRecord(detail) ? detail : {};
-    const { data, concurrent = false, ...policies } = rest as Fields;
+    const { data, concurrent, ...policies } = rest as Fields;
     const faults: OptionFault[] = [];
-    const own = collectOptions({ job, triggers, method, arguments: args, name }, readers, faults);
+    const given = { job, triggers, method, arguments: args, name: this.#unlessEmpty(name) };
+    const own = collectOptions(given, readers, faults);
     const jobName = own.name ?? (own.job && jobNameOf(own.job) + (own.method ? `.${own.method}` : ''));
     const subject = jobName ? `Job ${printable(jobName)}` : `A job of ${origin}`;
     for (const { option, message } of faults) this.context.reportFault(`${subject}, ${option}: ${message}`);
@@ -80,8 +82,9 @@ export class Jobs {
       };
       attempt('job', () => this.#check(id, key));
       const merged = attempt('data', () => this.#merge(data, triggerData));
-      const overlaps = attempt('concurrent', () => readBoolean(this.#resolve(concurrent)));
-      const named = typeof triggerName === 'string' && triggerName.trim() ? `${jobName}.${triggerName.trim()}` : '';
+      const overlaps = attempt('concurrent', () => this.#isConcurrent(concurrent));
+      const named =
+        typeof triggerName === 'string' && this.#unlessEmpty(triggerName) ? `${jobName}.${triggerName.trim()}` : '';
       const definition = {
         component: typeof id === 'function' ? id : undefined,
         ...policies,
@@ -103,7 +106,8 @@ export class Jobs {
   // Its runs are drained and decorated by their schedulers, so it is not one of the application's executors.
   #gate(jobName: string): PooledTaskExecutor {
     const { clock, logger } = this.context;
-    const limits = { coreSize: 1, queueCapacity: Infinity };
+    // Waiting for a turn is no stall. A run that waits too long makes its task overdue.
+    const limits = { coreSize: 1, queueCapacity: Infinity, stallWarningAfter: Number.MAX_SAFE_INTEGER };
     const gate = new PooledTaskExecutor({ name: `Job ${jobName}`, ...limits, clock, logger });
     this.#gates.push(gate);
     return gate;
@@ -123,9 +127,9 @@ export class Jobs {
       if (!/\$<.+>/.test(argument) && (unlessThrows(() => this.#resolve(argument)) ?? argument) === argument) continue;
       doubts.push(`argument ${index + 1} is passed as it is written. Placeholders are resolved only in data.`);
     }
-    const waitsInVain = ({ overlap, concurrent = false }: Fields): boolean =>
+    const waitsInVain = ({ overlap, concurrent }: Fields): boolean =>
       overlap !== undefined &&
-      !readBoolean(this.#resolve(concurrent)) &&
+      !this.#isConcurrent(concurrent) &&
       definitionReaders.overlap(mapTexts(overlap, (text) => this.context.config.resolve(text))).policy === 'allow';
     if (triggers.some((trigger) => unlessThrows(() => waitsInVain(trigger)))) {
       doubts.push(
@@ -133,6 +137,15 @@ export class Jobs {
       );
     }
     return doubts;
+  }
+
+  #isConcurrent(option: unknown = false): boolean {
+    return this.#unlessEmpty(option) !== undefined && readBoolean(this.#resolve(option));
+  }
+
+  /** An option that is empty, also through a placeholder, is not set. */
+  #unlessEmpty(option: unknown): unknown {
+    return isBlank(unlessThrows(() => this.#resolve(option))) ? undefined : option;
   }
 
   #resolve(value: unknown): unknown {

@@ -1,13 +1,13 @@
 import { expect, test } from '@jest/globals';
 import { appOf, newClock, start } from '../../decorators/test/application.js';
 
-async function startJob(options) {
+async function startJob(options, duration = '3s') {
   const clock = newClock();
   const starts = [];
   class Work {
     execute() {
       starts.push(clock.monotonic());
-      return clock.sleep('3s');
+      return clock.sleep(duration);
     }
   }
   class Jobs {
@@ -37,4 +37,10 @@ test('a disabled trigger that is run by hand waits for its turn', async () => {
   void app.tasks.get('Work.manual').runNow();
   await clock.advance('10s');
   expect(starts).toEqual([0, 3000]);
+});
+
+test('a trigger that waits minutes for its turn is no cause for a warning', async () => {
+  const { app, clock, log } = await startJob({ triggers: [{ cron: '@daily' }, { cron: '@daily' }] }, '5m');
+  await clock.advance('25h');
+  expect([app.tasks.list().map(({ counts }) => counts.success), log.warn]).toEqual([[1, 1], []]);
 });

@@ -8,6 +8,7 @@ import {
   EnableAsync,
   PeriodicTrigger,
   Scheduled,
+  SchedulingConfigurer,
   SimpleAsyncTaskExecutor,
   SimpleAsyncTaskScheduler,
   SyncTaskExecutor,
@@ -179,4 +180,38 @@ test.each([
   await checkApplication(App, { logger, config: { env: {}, argv: [] } });
   // The check also names the classes of other tests, which this application does not bind.
   expect(lines.filter((line) => line.startsWith('Job.run: '))).toEqual(expected);
+});
+
+test.each(['', '${missing:}', -1])('rescheduling with an initial delay of %j starts nothing', async (initialDelay) => {
+  const { app, clock } = await start(appOf());
+  const on = app.tasks.add(() => {}, { fixedRate: '1h' });
+  const off = app.tasks.add(() => {}, { fixedRate: '1h', enabled: false });
+  await clock.advance('10m');
+  for (const task of [on, off]) task.reschedule({ initialDelay });
+  await clock.advance(0);
+  expect([on.counts.success, on.nextRun, off.state]).toEqual([1, new Date('2026-01-01T01:00:00Z'), 'disabled']);
+});
+
+test.each([
+  ['${DELAY:-30s}', {}],
+  ['${DELAY:-30000}', {}],
+  ['${delay}', { properties: { delay: '${FIRST:-1m}' } }],
+  ['1h', tasks({ 'Job.run.initial-delay': '${DELAY:-30s}' })],
+])("a shell's default does not turn the initial delay %j into none: %j", async (initialDelay, options) => {
+  const faults = await faultsOf(start(appOf(job({ fixedRate: '1h', initialDelay }).Job), options));
+  expect(faults).toEqual([expect.stringMatching(/initialDelay.*negative.*\$\{NAME:default\}/)]);
+});
+
+test.each(['', ' ', '${missing:}'])("a job's option of %j is not set", async (empty) => {
+  class Report {
+    execute() {}
+  }
+  class Jobs extends SchedulingConfigurer {
+    configureTasks(registrar) {
+      const triggers = [{ name: empty, overlap: 'allow', cron: '@daily' }];
+      registrar.addJob({ job: Report, name: empty, concurrent: empty, triggers });
+    }
+  }
+  const { names, log } = await start(appOf(Report, Jobs));
+  expect([names(), log.warn]).toEqual([['Report'], [expect.stringContaining('its runs take turns')]]);
 });

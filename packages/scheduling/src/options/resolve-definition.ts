@@ -12,6 +12,8 @@ const OPTIONAL = new Set([...Object.keys(taskOptionReaders), ...CRON_QUALIFIERS,
 const ATTRIBUTES = [...OPTIONAL, ...SCHEDULE_KINDS];
 /** Empty text is the empty list, which replaces another. */
 const LISTS = ['dates', 'weekdays', 'windows'];
+const NEGATIVE_DELAY =
+  "its placeholder gives a negative delay, as a shell's ${NAME:-default} does. Write ${NAME:default}, or -1 for no delay.";
 
 /** Whether empty text for an option, or for its `member`, counts as leaving it out. */
 export function mayBeEmpty(option: string, member?: string): boolean {
@@ -41,6 +43,7 @@ export function resolveDefinition(
       faults.push({ option, message: messageOf(error) });
     }
     if (isBlank(value) && mayBeEmpty(option)) continue;
+    if (value !== given[option] && mayBeShellDefault(option, value)) faults.push({ option, message: NEGATIVE_DELAY });
     isUnsettled ||= saysNone(option, value);
     // Assigning to `__proto__` would hide it from the check for unknown options.
     if (option === '__proto__') faults.push({ option: '', message: '"__proto__" is not an option.' });
@@ -48,6 +51,19 @@ export function resolveDefinition(
   }
   if (isUnsettled) settleSchedule(resolved, faults);
   return resolved;
+}
+
+/** Whether `raw` has an initial delay that does not stand for none. */
+export function setsInitialDelay(raw: Readonly<Fields>, resolve: ((text: string) => string) | undefined): boolean {
+  return INITIAL_DELAYS.some((attribute) => {
+    const value = resolveDefinition({ [attribute]: raw[attribute] }, resolve, [])[attribute];
+    return value !== undefined && !saysNone(attribute, value);
+  });
+}
+
+/** `${DELAY:-30s}` gives `-30s`, which would otherwise pass for no delay. */
+function mayBeShellDefault(attribute: string, resolved: unknown): boolean {
+  return INITIAL_DELAYS.includes(attribute) && saysNone(attribute, resolved) && String(resolved).trim() !== '-1';
 }
 
 function withoutEmptyMembers(option: string, value: unknown): unknown {

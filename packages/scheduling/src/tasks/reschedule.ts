@@ -3,11 +3,12 @@ import { attributesOf, mergeDefinition, namesSchedule } from '../options/merge-d
 import { policiesOf, readTaskOptions } from '../options/policies.js';
 import {
   definitionReaders,
-  INITIAL_DELAYS,
   type RawDefinition,
   readDefinition,
+  SCHEDULE_KINDS,
   type TaskPlan,
 } from '../options/read-definition.js';
+import { setsInitialDelay } from '../options/resolve-definition.js';
 import type { TaskChanges } from '../options/task-options.js';
 import type { TaskRules } from '../slots/plan-slots.js';
 import { scheduleOf } from '../triggers/built-in-triggers.js';
@@ -24,7 +25,7 @@ export function reschedule(task: Task, changes: TaskChanges): void {
   warnOfChanges(task, changes);
   // Unchanged here, the schedule may still differ from what another process has set.
   if (namesSchedule(given)) task.pacer.share?.('reschedule');
-  replaceRules(task, rules, { restart: INITIAL_DELAYS.some((attribute) => given[attribute] !== undefined) });
+  replaceRules(task, rules, { restart: setsInitialDelay(given, task.host.registry.settings.resolve) });
   if (task.timing !== before) warnOfTrigger(task, given.trigger);
 }
 
@@ -34,7 +35,9 @@ export function rulesAfter(task: Task, changes: TaskChanges): TaskRules {
   const base =
     timing instanceof DisabledSchedule ? timing.definition : { ...attributesOf(task.schedule), ...policies.source };
   const given = definitionOf(changes);
-  const definition = mergeDefinition(namesSchedule(given) ? { ...base, enabled: undefined } : base, given);
+  const enables =
+    SCHEDULE_KINDS.some((kind) => given[kind] !== undefined) || setsInitialDelay(given, host.registry.settings.resolve);
+  const definition = mergeDefinition(enables ? { ...base, enabled: undefined } : base, given);
   return rulesOfPlan(task, readDefinition(printable(task.name), definition, host.registry.settings));
 }
 

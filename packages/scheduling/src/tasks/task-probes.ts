@@ -1,5 +1,6 @@
 import type { ScheduledTask } from '../contracts/scheduled-task.js';
-import { checkChanges, INITIAL_DELAYS, type RawDefinition } from '../options/read-definition.js';
+import { checkChanges, type RawDefinition } from '../options/read-definition.js';
+import { setsInitialDelay } from '../options/resolve-definition.js';
 import type { TaskChanges } from '../options/task-options.js';
 import { firstSlot, hasSlotToRun } from '../slots/first-slot.js';
 import type { TaskRules } from '../slots/plan-slots.js';
@@ -34,7 +35,7 @@ export function wouldEnd(task: ScheduledTask, changes: TaskChanges): boolean {
   const now = task.host.clock.now();
   // The runs of a completed task are counted anew.
   if (now > policies.endAt || (task.status !== 'completed' && task.pacer.runs >= policies.maxRuns)) return true;
-  const restarts = INITIAL_DELAYS.some((attribute) => given[attribute] !== undefined);
+  const restarts = setsInitialDelay(given, task.host.registry.settings.resolve);
   const isFresh = restarts || timing.onWall || timing.kind !== task.timing.kind;
   const first = isFresh ? firstSlot(rules, now) : continuedSlot(task, rules);
   return first !== undefined && !hasSlotToRun(rules, { first, zone: task.zoneUnder(timing) });
