@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { types } from 'node:util';
 import type { Settings } from '../../settings/index.js';
 import {
   readBoolean,
@@ -45,10 +46,11 @@ const readToken: Reader<string> = (input) => {
 };
 
 function readRecord<Value>(expected: string, accepts: (value: unknown) => boolean = () => true): Reader<Value> {
-  return (input) =>
-    typeof input === 'object' && input !== null && Object.values(input).every(accepts)
-      ? (input as Value)
-      : refuse(expected, input);
+  return (input) => {
+    const record: unknown = types.isMap(input) ? Object.fromEntries(input as Map<string, unknown>) : input;
+    const isValid = typeof record === 'object' && record !== null && Object.values(record).every(accepts);
+    return isValid ? (record as Value) : refuse(expected, input);
+  };
 }
 
 const readers = {

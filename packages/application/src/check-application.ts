@@ -72,7 +72,12 @@ async function inspect(context: ApplicationContext, runtime: TaskRuntime): Promi
   runtime.pools.open();
   const { reader } = scheduled.declarations;
   return scheduled.declarations.list().map(({ declaration, task }) => {
-    const { name, state, schedule } = task;
+    const { name, state, schedule, lastRun } = task;
+    // No body has run, so what has failed is the question for the first slot.
+    if (lastRun?.outcome === 'failure') {
+      const fault = `${declaration.label}: its trigger or exclusion failed: ${messageOf(lastRun.error)}`;
+      context.reportFault(fault, lastRun.error);
+    }
     const origins = Object.keys(reader.definitionOf(declaration, name))
       .map((option) => [option, reader.originsOf(declaration, name, option)] as const)
       .filter(([, found]) => found.length > 0);

@@ -1,5 +1,4 @@
 import { defaultLogger, InvalidOptionsError, type Logger, quote } from '../../support/index.js';
-import { isSpent } from './directives.js';
 import { mayHavePlaceholder } from './parse-template.js';
 import { type Participant, Reloader } from './reloader.js';
 import { Resolution } from './resolution.js';
@@ -16,6 +15,7 @@ export class Config {
   readonly #applications = new Set<{ logger: Logger }>();
   #endWatch: (() => void) | undefined;
   #comparing = false;
+  #printedWarnings = false;
 
   /** @internal */
   constructor(snapshot: Snapshot = new Snapshot([]), origin: Origin = { read: async () => snapshot }) {
@@ -94,9 +94,11 @@ export class Config {
     if (stamps) this.#endWatch ??= watchConfig(stamps, read, this.#reloader, () => this.#logger);
   }
 
-  /** @internal Logs what the load has read, but probably not as it was meant. */
-  logWarnings(): void {
-    for (const warning of this.#snapshot.warnings) this.#logger.warn(warning);
+  /** @internal Logs what the load has read, but probably not as it was meant. Without a logger, prints it once. */
+  logWarnings(logger?: Logger): void {
+    if (!logger && this.#printedWarnings) return;
+    this.#printedWarnings ||= !logger;
+    for (const warning of this.#snapshot.warnings) (logger ?? defaultLogger).warn(warning);
   }
 
   /** @internal The present values, to tell whether a text has changed: a random value in it stays a name. */
@@ -110,7 +112,6 @@ export class Config {
   attach(logger: Logger): () => void {
     const application = { logger };
     this.#applications.add(application);
-    this.logWarnings();
     return () => {
       if (this.#applications.delete(application) && this.#applications.size === 0) this.stopWatching();
     };
@@ -139,12 +140,9 @@ export class Config {
     return { value: resolution.text(text), origins: resolution.origins };
   }
 
-  /**
-   * @internal The winning entries, or those strictly below a relaxed `prefix`: lowest source first, as written. The keys
-   * that steered the load are left out, so that loading these entries, as a worker thread does, gives the same again.
-   */
+  /** @internal The winning entries, or those strictly below a relaxed `prefix`: lowest source first, as written. */
   entries(prefix = ''): ConfigEntry[] {
-    return this.#snapshot.entries(prefix).filter(({ key }) => !isSpent(key));
+    return this.#snapshot.entries(prefix);
   }
 }
 

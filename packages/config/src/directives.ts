@@ -29,6 +29,7 @@ const BY_CANONICAL = new Map<string, Directive>([
   ['configactivateonprofile', 'spring.config.activate.on-profile'],
   ['configactivateoncloudplatform', 'spring.config.activate.on-cloud-platform'],
 ]);
+const SECTIONS = ['spring.config', 'spring.config.activate'].map(canonicalKey);
 const MAY_STEER = /spring|profile|config/i;
 const RESERVED = /^spring[._](?:config[._]|profiles(?:$|[._[]))/i;
 const IN_GROUP = /^spring[._]profiles[._]group[._[]+[^._[\]]/i;
@@ -68,8 +69,10 @@ export class Directives {
     }
     // A section whose lines are all commented out.
     if (rawValue === '') return;
-    if (stem === 'springprofiles' && source === 'file') throw legacyCondition(origin);
-    if (RESERVED.test(key)) {
+    if (stem === 'springprofiles' && source === 'file') throw legacyCondition(origin, rawValue);
+    if (source === 'file' && SECTIONS.includes(stem)) {
+      this.warnings.push(`${origin}: ${valueOfSection(key)}`);
+    } else if (RESERVED.test(key)) {
       const hint = didYouMean(key.toLowerCase().replaceAll('_', '.'), [...NAMES, GROUP]) || ' Remove it.';
       this.warnings.push(`${origin}: ${quote(key)} is not supported, and has no effect.${hint}`);
     } else if (LACKS_PREFIX.test(key) || (stem === 'configimport' && /^(optional|configtree):/.test(rawValue))) {
@@ -98,8 +101,14 @@ function inOrder(items: ReadonlyMap<number, ConfigEntry> | undefined): ConfigEnt
   return [...(items ?? [])].sort(([one], [other]) => one - other).map(([, entry]) => entry);
 }
 
+function valueOfSection(key: string): string {
+  return `${quote(key)} is a section, and its value is not read. In YAML, write each key below it with a blank after the colon.`;
+}
+
 // Ignoring the key would apply one profile's schedules to all.
-function legacyCondition(origin: string): ConfigError {
+function legacyCondition(origin: string, value: string): ConfigError {
+  if (/^\w+:\S/.test(value))
+    return new ConfigError('ERR_CONFIG_PROFILE', `${origin}: ${valueOfSection('spring.profiles')}`);
   return new ConfigError(
     'ERR_CONFIG_PROFILE',
     `${origin}: "spring.profiles" is not supported. Write "spring.config.activate.on-profile" ` +

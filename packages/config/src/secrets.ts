@@ -1,8 +1,13 @@
 import type { ConfigEntry } from './source.js';
 
-const SECRET_KEY = /pass|pwd|secret|token|key|credential|auth|private|cookie|session|signature|salt|cert|dsn|webhook/i;
+const SECRET_WORD = /pass|pwd|secret|token|key|credential|auth|private|cookie|session|signature|salt|cert|dsn|webhook/i;
 const REFERENCE = /^\$[{<](?:[A-Z]+|[a-zA-Z\d-]+(?:[._][a-zA-Z\d-]+)+)[}>]$/;
 const BASE64_END = /(?:[\w+/-]{20}|-----)$/;
+
+/** Whether `text` has a word that goes with secrets, such as `password` or `token`. */
+export function hasSecretWord(text: string): boolean {
+  return SECRET_WORD.test(text);
+}
 
 /**
  * Whether what looks like a placeholder in the last of `path` may be a piece of a secret. Each entry of `path` refers
@@ -12,7 +17,7 @@ export function mayBePartOfSecret(path: readonly ConfigEntry[]): boolean {
   const value = path.at(-1)?.rawValue;
   if (value === undefined || REFERENCE.test(value)) return false;
   const hasLogin = value.includes('://') && value.includes('@');
-  return hasLogin || path.some(({ key }) => SECRET_KEY.test(key));
+  return hasLogin || path.some(({ key }) => hasSecretWord(key));
 }
 
 /** Whether `line` is more of the base64 that ends the line `above`. Taken for a key, it would be shown as one. */

@@ -156,6 +156,7 @@ describe('a config tree', () => {
     for (const name of ['db', 'db.password']) symlinkSync(`..data/${name}`, at(`etc/a/${name}`));
     const config = await loadConfig(options);
     expect(config.entries().map(({ key, rawValue, origin }) => [key, rawValue, origin])).toEqual([
+      ['spring.config.import', 'configtree:etc/*/', 'application.yml:1'],
       ['db.user', 'me', 'etc/a/db/user'],
       ['DB_PASSWORD', 'new', 'etc/b/DB_PASSWORD'],
     ]);
@@ -283,10 +284,15 @@ describe('SPRING_APPLICATION_JSON', () => {
   });
 });
 
-test('the entries that a worker thread gets load again without the files', async () => {
-  const files = { [YAML]: `${imports('a.yml')}spring.profiles.default: x`, 'a.yml': 'k: 1' };
-  const config = await load(files, { env: { SPRING_CONFIG_LOCATION: YAML } });
-  const properties = Object.fromEntries(config.entries().map(({ key, rawValue }) => [key, rawValue]));
-  const again = await load({}, { properties, profiles: config.profiles });
-  expect([again.get('k'), again.profiles, warnings]).toEqual(['1', ['x'], []]);
+test.each([['spring:\n  config:\n    import:a.yml'], ['spring:\n  config:\n    activate:\n      on-profile:prod']])(
+  'a directive without a blank after its colon is named: %j',
+  async (text) => {
+    await load({ [YAML]: text });
+    expect(warnings).toEqual([expect.stringContaining('with a blank after the colon')]);
+  },
+);
+
+test('so is such a choice of profiles', async () => {
+  const { message } = await failure(() => load({ [YAML]: 'spring:\n  profiles:\n    active:prod' }));
+  expect(message).toContain('with a blank after the colon');
 });

@@ -1,6 +1,14 @@
 import type { Container, ServiceIdentifier } from 'inversify';
 import { Config } from '../../config/index.js';
-import { type Logger, messageOf, refuse, SchedulingError, waitBriefly } from '../../support/index.js';
+import {
+  type CallOptions,
+  type Logger,
+  messageOf,
+  refuse,
+  SchedulingError,
+  waitBriefly,
+  warnOfIgnored,
+} from '../../support/index.js';
 import { Clock } from '../../time/index.js';
 import { ContainerAdapter } from './adapter/container-adapter.js';
 import { isBoundHere } from './adapter/internals.js';
@@ -33,6 +41,12 @@ type ContextParts = Pick<ApplicationContext, 'container' | 'config' | 'clock' | 
 export type PassiveStart = (context: ApplicationContext) => Promise<void>;
 
 type CloseHook = (signal: AbortSignal) => unknown;
+
+const CLOSE: CallOptions = {
+  method: 'app.close()',
+  known: [],
+  example: 'none: the grace period is shutdown.await-termination-period, under task.scheduling and task.execution',
+};
 
 /** A running application. It is bound in its own container, so services can inject it. */
 export class ApplicationContext implements AsyncDisposable {
@@ -90,7 +104,10 @@ export class ApplicationContext implements AsyncDisposable {
   /** Resolves a service that is built already, or can be built synchronously. Throws if it is not bound. */
   get<Service>(id: ServiceIdentifier<Service>, options?: GetOptions): Service;
   get<Service>(id: ServiceIdentifier<Service>, options?: GetOptions): Service | undefined {
-    if (this.#closed) throw new SchedulingError('ERR_CLOSED', `Cannot get ${nameOf(id)}: the application is closed.`);
+    if (this.#closed) {
+      const advice = 'If a request was still being handled, have the shutdown wait for it with app.onClose().';
+      throw new SchedulingError('ERR_CLOSED', `Cannot get ${nameOf(id)}: the application is closed. ${advice}`);
+    }
     return this.container.get(id, options);
   }
 
@@ -105,7 +122,9 @@ export class ApplicationContext implements AsyncDisposable {
   }
 
   /** Stops the lifecycles, then destroys the services, dependents first. It can be called again, and never rejects. */
-  close(): Promise<void> {
+  close(): Promise<void>;
+  close(...[options]: unknown[]): Promise<void> {
+    warnOfIgnored(this.logger, options, CLOSE);
     return this.wrapClose(() => (this.#closing ??= this.#shutDown()));
   }
 

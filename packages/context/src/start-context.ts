@@ -82,6 +82,7 @@ export async function startContext(
     );
   }
   const logger = safeLogger(options.logger ?? defaultLogger);
+  config.logWarnings(options.logger && logger);
   const context = new ApplicationContext({ container, ownsContainer: !options.container, config, clock, logger });
   await context.start([...builtIn, root], { signals, passive });
   return context;

@@ -1,10 +1,14 @@
-import type { Config } from '../../config/index.js';
+import { type Config, isSpent } from '../../config/index.js';
 import { unlessThrows } from '../../support/index.js';
 import type { WorkerSetup } from './worker-protocol.js';
 
 /** The settings of an application as data, so that a thread sees what it saw, whatever has happened to the files since. */
 export function settingsOf(config: Config | undefined): Pick<WorkerSetup, 'properties' | 'profiles'> {
-  const entries = config?.entries().map(({ key, rawValue }) => [key, valueOf(config, key) ?? rawValue] as const);
+  // With the keys that steered the load, the thread would import the files again.
+  const entries = config
+    ?.entries()
+    .filter(({ key }) => !isSpent(key))
+    .map(({ key, rawValue }) => [key, valueOf(config, key) ?? rawValue] as const);
   return { properties: Object.fromEntries(entries ?? []), profiles: config?.profiles ?? [] };
 }
 

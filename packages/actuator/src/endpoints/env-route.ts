@@ -13,8 +13,9 @@ export function envRoute({ context: { config } }: Subject, showValues: boolean |
       const named = new Set(prefixes.map(canonicalKey));
       const properties = config.entries().map((entry) => {
         const { key, rawValue, origin, source } = entry;
-        const shown =
-          (showValues === true || allowed.has(entry) || named.has(canonicalKey(key))) && !looksSecret(key, rawValue);
+        const isAllowed = showValues === true || allowed.has(entry) || named.has(canonicalKey(key));
+        // A config tree is how secrets are mounted, whatever their files are called.
+        const shown = isAllowed && source !== 'configtree' && !looksSecret(key, rawValue);
         // As written, because a placeholder may stand for a secret.
         return { key, value: shown ? rawValue : MASK, source, origin };
       });

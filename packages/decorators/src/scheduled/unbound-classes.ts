@@ -14,10 +14,10 @@ export function describeUnbound(provided: Iterable<Class | undefined>): string |
   for (const prototype of [...provided].flatMap(prototypesOf)) accountedFor.add(prototype);
   const unbound = decorated.filter(({ prototype }) => !bases.has(prototype) && !accountedFor.has(prototype));
   if (unbound.length === 0) return undefined;
-  const names = unbound.slice(0, MOST_NAMES).map(({ name }) => printable(name || 'Anonymous'));
-  const more = unbound.length > MOST_NAMES ? ` and ${unbound.length - MOST_NAMES} more` : '';
+  const names = [...new Set(unbound.map(({ name }) => printable(name || 'Anonymous')))];
+  const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
   return (
-    `Not scheduled, because no binding is known to provide them: the @Scheduled methods of ${names.join(', ')}${more}. ` +
+    `Not scheduled, because no binding is known to provide them: the @Scheduled methods of ${names.slice(0, MOST_NAMES).join(', ')}${more}. ` +
     'List the class in components or bind it; one behind a dynamic value is scheduled once that is resolved.'
   );
 }
