@@ -128,7 +128,12 @@ export {
   type SimpleAsyncTaskSchedulerOptions,
 } from './schedulers/index.js';
 export {
+  type StoreAnswer,
+  type StoreBatchResult,
+  type StoreCallOptions,
+  type StoreChanges,
   type StoredTask,
+  type StoreOperation,
   type StoreReading,
   type StoreResult,
   type TaskClaim,

@@ -3,8 +3,14 @@ import { describeError, messageOf, printable, SchedulingError } from '../../supp
 import { formatDuration } from '../../time/index.js';
 import type { TaskStore } from './task-store.js';
 
-const CALL_TIMEOUT = 10_000;
+/** No call to a store is waited for longer than this. */
+export const LONGEST_CALL = 10_000;
 const LOG_INTERVAL = 60_000;
+
+/** The error of a call that has had no answer in time. */
+export function noAnswer(timeout: number): SchedulingError {
+  return new SchedulingError('ERR_STORE_TIMEOUT', `No answer within ${formatDuration(timeout)}.`);
+}
 
 /** All calls to one store. It bounds each in time, and reports an outage once a minute however many tasks meet it. */
 export class StoreLink {
@@ -31,8 +37,8 @@ export class StoreLink {
         reject(error);
       };
       const timeOut = (): void =>
-        fail(new SchedulingError('ERR_STORE_TIMEOUT', `No answer within ${formatDuration(CALL_TIMEOUT)}.`));
-      const timer = this.owner.environment.clock.setTimer(timeOut, CALL_TIMEOUT, { daemon: true });
+        fail(new SchedulingError('ERR_STORE_TIMEOUT', `No answer within ${formatDuration(LONGEST_CALL)}.`));
+      const timer = this.owner.environment.clock.setTimer(timeOut, LONGEST_CALL, { daemon: true });
       this.#store ??= (async () => this.resolve())();
       this.#store.catch(() => (this.#store = undefined));
       this.#store.then(operation).then((result) => {

@@ -68,6 +68,40 @@ export interface TaskRelease {
   readonly nextDue?: number;
 }
 
+/** A call of one of the store's methods, as data. */
+export type StoreOperation = { readonly task: string } & (
+  | { readonly kind: 'read' }
+  | ({ readonly kind: 'write' } & TaskWrite)
+  | ({ readonly kind: 'claim' } & TaskClaim)
+  | { readonly kind: 'renew'; readonly owner: string; readonly lease: number }
+  | ({ readonly kind: 'release'; readonly owner: string } & TaskRelease)
+);
+
+/** What the method of that kind would give. A `read` is never `applied`, and a `renew` need not give its task. */
+export type StoreAnswer = Pick<StoreResult, 'applied' | 'task'>;
+
+/** The answers to a batch, in its order. */
+export interface StoreBatchResult {
+  /** The store's clock, read no earlier than any of the operations read it. */
+  readonly now: number;
+  /** `null` for an operation that was left out, because it would have had to wait for a lock. */
+  readonly answers: readonly (StoreAnswer | null)[];
+}
+
+/** The tasks whose revision has changed since a cursor. */
+export interface StoreChanges {
+  /** For the next call. */
+  readonly cursor: string;
+  /** Each task with its revision now. Naming one that has not changed does no harm. */
+  readonly revisions: readonly (readonly [task: string, revision: number])[];
+}
+
+/** How a batch or a look for changes is made. */
+export interface StoreCallOptions {
+  /** The milliseconds after which the caller gives up. A store should then drop the connection that it used. */
+  readonly timeout?: number;
+}
+
 /** Where the nodes of a cluster agree on who runs what. Each method is atomic. Also the service identifier. */
 export abstract class TaskStore {
   /** Creates or migrates the stored format. The other methods do so too, if it has not succeeded yet. */
@@ -90,4 +124,16 @@ export abstract class TaskStore {
 
   /** The history's entries, newest first. */
   abstract history(task: string): Promise<string[]>;
+
+  /** Carries out operations on different tasks, each atomically. Without it, a node makes one call for each. */
+  applyBatch?(operations: readonly StoreOperation[], options?: StoreCallOptions): Promise<StoreBatchResult>;
+
+  /** Without a `cursor`, gives every task. Without this method, a node reads each of its tasks every few seconds. */
+  readChanges?(cursor: string | undefined, options?: StoreCallOptions): Promise<StoreChanges>;
+
+  /** The names of all tasks. Only `ClusterAdmin` needs it. */
+  listTasks?(): Promise<string[]>;
+
+  /** Deletes a task and its history, if the revision matches and no lease is live. Only `ClusterAdmin` needs it. */
+  removeTask?(task: string, revision: number): Promise<boolean>;
 }

@@ -1,13 +1,14 @@
-import { createHash } from 'node:crypto';
-import {
-  type StoreReading,
-  type StoreResult,
-  type TaskClaim,
-  type TaskRelease,
-  TaskStore,
-  type TaskWrite,
+import { hash } from 'node:crypto';
+import type {
+  StoreAnswer,
+  StoreBatchResult,
+  StoreCallOptions,
+  StoreChanges,
+  StoreOperation,
 } from '../../cluster/index.js';
-import { InvalidOptionsError, readBoolean, readOptions, SchedulingError } from '../../support/index.js';
+import { InvalidOptionsError, messageOf, readBoolean, readOptions, SchedulingError } from '../../support/index.js';
+import { type ApplyOptions, BatchingTaskStore } from './batching-task-store.js';
+import { connectionOf, hasState, type PostgresClient, type PostgresConnection } from './postgres-connection.js';
 import {
   type PostgresSchemaOptions,
   postgresSchemaSql,
@@ -17,23 +18,17 @@ import {
 } from './postgres-schema.js';
 import { type PostgresStatements, postgresStatements } from './postgres-statements.js';
 import {
-  decodeTask,
+  decodeAnswer,
   decodeText,
   DEFAULT_NAMESPACE,
   encodeName,
   encodeText,
+  flatten,
   FORMAT_VERSION,
-  MOST_ENTRIES,
+  type RawAnswer,
   readNamespace,
   unknownFormat,
 } from './stored-format.js';
-import { surviveErrors } from './survive-errors.js';
-
-/** What the store needs of a `pg` pool or a PGlite database. */
-export interface PostgresClient {
-  /** Runs SQL, with `values` for `$1`, `$2` and so on. */
-  query(text: string, values?: unknown[]): Promise<{ rows: unknown[] }>;
-}
 
 /** Options of a {@link PostgresTaskStore}. */
 export interface PostgresTaskStoreOptions extends PostgresSchemaOptions {
@@ -53,13 +48,17 @@ const MISSING = /^(42P01|3F000)$/;
 const LOST_RACE = /^(40001|40P01|23505|42P06|42P07)$/;
 const MOST_ATTEMPTS = 20;
 
-const hasState = (error: unknown, states: RegExp): boolean => states.test(String((error as Row | null)?.code));
-const readingOf = (row: Row): StoreReading => ({ now: Number(row.now), task: decodeTask(row) });
-const resultOf = (row: Row): StoreResult => ({ applied: row.applied === true, ...readingOf(row) });
+const NOT_ALLOWED = /^42501$/;
+
+/** The server's time, and the answers for the rows that a statement found, each behind the number of its operation. */
+type Found = [now: number, answers: [number, ...RawAnswer][] | null];
+
+const isCreation = (operation: StoreOperation): boolean => operation.kind === 'write' && operation.revision === 0;
+const isChange = (operation: StoreOperation): boolean => operation.kind !== 'read' && !isCreation(operation);
 
 /** A store in PostgreSQL, through a `pg` pool or PGlite. The client stays yours to close. */
-export class PostgresTaskStore extends TaskStore {
-  readonly #client: PostgresClient;
+export class PostgresTaskStore extends BatchingTaskStore {
+  readonly #connection: PostgresConnection;
   readonly #namespace: string;
   readonly #tables: PostgresTables;
   readonly #statements: PostgresStatements;
@@ -74,62 +73,87 @@ export class PostgresTaskStore extends TaskStore {
       throw new InvalidOptionsError('PostgresTaskStore', [{ option: '', message }]);
     }
     const { namespace, migrate = true, ...place } = readOptions('PostgresTaskStore', options, readers);
-    this.#client = client;
+    this.#connection = connectionOf(client);
     this.#namespace = namespace ?? DEFAULT_NAMESPACE;
     this.#tables = tablesOf(place);
     this.#statements = postgresStatements(this.#tables);
     this.#migration = migrate ? postgresSchemaSql(place) : undefined;
-    surviveErrors(client);
   }
 
   override open(): Promise<void> {
     return (this.#opening ??= this.#migrate().finally(() => (this.#opening = undefined)));
   }
 
-  async read(task: string): Promise<StoreReading> {
-    return readingOf(await this.#run('read', task));
-  }
-
-  async write(task: string, { revision, state, nextDue }: TaskWrite): Promise<StoreResult> {
-    const values = [encodeText(state), nextDue];
-    return resultOf(
-      await (revision === 0
-        ? this.#run('create', task, encodeText(this.#namespace), encodeText(task), ...values)
-        : this.#run('write', task, revision, ...values)),
-    );
-  }
-
-  async claim(task: string, { revision, state, nextDue, slot, owner, lease }: TaskClaim): Promise<StoreResult> {
-    return resultOf(
-      await this.#run('claim', task, revision, encodeText(state), nextDue, slot, encodeText(owner), lease),
-    );
-  }
-
-  async renew(task: string, owner: string, lease: number): Promise<boolean> {
-    return (await this.#run('renew', task, encodeText(owner), lease)).applied === true;
-  }
-
-  async release(task: string, owner: string, { run, nextDue }: TaskRelease): Promise<StoreResult> {
-    const history = run ? [encodeText(run.entry), Math.min(run.keep, MOST_ENTRIES)] : [null, 0];
-    return resultOf(await this.#run('release', task, encodeText(owner), nextDue ?? null, ...history));
-  }
-
   async history(task: string): Promise<string[]> {
-    const { history } = await this.#run('history', task);
-    return (JSON.parse(String(history ?? '[]')) as string[]).map(decodeText);
+    return ((await this.#run<string[] | null>('history', [this.#idOf(task)])) ?? []).map(decodeText);
+  }
+
+  override async readChanges(cursor: string | undefined, { timeout }: StoreCallOptions = {}): Promise<StoreChanges> {
+    const values = [encodeText(this.#namespace), cursor ?? null];
+    const [next, changed] = await this.#run<[string, [string, number][] | null]>('changes', values, timeout);
+    return { cursor: next, revisions: (changed ?? []).map(([task, revision]) => [decodeText(task), revision]) };
+  }
+
+  override async listTasks(): Promise<string[]> {
+    return (await this.readChanges(undefined)).revisions.map(([task]) => task);
+  }
+
+  override removeTask(task: string, revision: number): Promise<boolean> {
+    return this.#run('remove', [this.#idOf(task), revision]);
+  }
+
+  /** @internal */
+  protected async applyAll(
+    operations: readonly StoreOperation[],
+    { waits, timeout }: ApplyOptions,
+  ): Promise<StoreBatchResult> {
+    const answers = operations.map((): StoreAnswer | null | undefined => undefined);
+    let now = -Infinity;
+    const ask = async (
+      statement: 'read' | 'create' | 'change' | 'changeUnlocked',
+      numbers: number[],
+    ): Promise<void> => {
+      const asked = numbers.map((n) => {
+        const { task } = operations[n]!;
+        const id = this.#idOf(task);
+        if (statement === 'read') return { n, id };
+        return { n, id, task: statement === 'create' ? encodeText(task) : undefined, ...flatten(operations[n]!) };
+      });
+      const values = [JSON.stringify(asked), ...(statement === 'create' ? [encodeText(this.#namespace)] : [])];
+      const [time, found] = await this.#run<Found>(statement, values, timeout);
+      now = Math.max(now, time);
+      for (const [n, ...raw] of found ?? []) {
+        // A row that a change did not find, and a read does, was locked.
+        const skipped = statement === 'read' && isChange(operations[n]!) && !waits;
+        answers[n] = skipped ? null : decodeAnswer(raw, operations[n]!);
+      }
+    };
+    const open = (test: (operation: StoreOperation) => boolean): number[] =>
+      operations.flatMap((operation, n) => (answers[n] === undefined && test(operation) ? n : []));
+
+    const [creations, changes] = [open(isCreation), open(isChange)];
+    if (creations.length > 0) await ask('create', creations);
+    // Last but for the reads, so that as little as possible comes between a claim and its answer.
+    if (changes.length > 0) await ask(waits ? 'change' : 'changeUnlocked', changes);
+    const rest = open(() => true);
+    if (rest.length > 0 || now === -Infinity) await ask('read', rest);
+    return { now, answers: answers.map((answer) => (answer === undefined ? { applied: false, task: null } : answer)) };
+  }
+
+  // A digest, because an index entry is limited to about 2,700 bytes and a name is not.
+  #idOf(task: string): string {
+    return hash('sha256', `${encodeName(this.#namespace)}:${encodeName(task)}`);
   }
 
   /** Each statement checks the format itself, so nothing is remembered that a restore or an upgrade could outdate. */
-  async #run(statement: keyof PostgresStatements, task: string, ...values: unknown[]): Promise<Row> {
-    // A digest, because an index entry is limited to about 2,700 bytes and a name is not.
-    const id = createHash('sha256')
-      .update(`${encodeName(this.#namespace)}:${encodeName(task)}`)
-      .digest('hex');
+  async #run<Result>(statement: keyof PostgresStatements, values: unknown[], timeout?: number): Promise<Result> {
     for (let opened = false; ; opened = true) {
       try {
-        const row = await this.#query(this.#statements[statement], [id, ...values]);
-        if (this.#isCurrent(row)) return row;
+        const row = await this.#query(this.#statements[statement], values, timeout);
+        if (this.#isCurrent(row)) return JSON.parse(String(row.result)) as Result;
       } catch (error) {
+        if (hasState(error, NOT_ALLOWED))
+          throw this.#notAllowed(error, statement === 'remove' ? 'DELETE' : 'SELECT, INSERT, UPDATE');
         if (opened || !hasState(error, WRONG_SHAPE)) throw error;
       }
       if (opened) throw this.#missingTables();
@@ -140,7 +164,13 @@ export class PostgresTaskStore extends TaskStore {
   async #migrate(): Promise<void> {
     if (await this.#isMigrated()) return;
     if (this.#migration === undefined) throw this.#missingTables();
-    await this.#query(this.#migration);
+    await this.#query(this.#migration).catch((cause: unknown) => {
+      if (!hasState(cause, NOT_ALLOWED)) throw cause;
+      const message =
+        `The role may not create the table ${this.#tables.tasks} (${messageOf(cause)}). Grant it CREATE, or have an ` +
+        'owner run the SQL that postgresSchemaSql() gives and grant the role SELECT, INSERT and UPDATE.';
+      throw new SchedulingError('ERR_STORE_RIGHTS', message, { cause });
+    });
     if (!(await this.#isMigrated())) throw this.#missingTables();
   }
 
@@ -152,7 +182,7 @@ export class PostgresTaskStore extends TaskStore {
       return this.#isCurrent(row) && row.complete === true;
     } catch (error) {
       if (hasState(error, MISSING)) return false;
-      throw error;
+      throw hasState(error, NOT_ALLOWED) ? this.#notAllowed(error, 'SELECT, INSERT, UPDATE') : error;
     }
   }
 
@@ -170,10 +200,16 @@ export class PostgresTaskStore extends TaskStore {
     );
   }
 
-  async #query(sql: string, values?: unknown[]): Promise<Row> {
+  #notAllowed(cause: unknown, rights: string): SchedulingError {
+    const { tasks, format } = this.#tables;
+    const message = `${messageOf(cause)}. Grant the role ${rights} on ${tasks}, and SELECT on ${format}.`;
+    return new SchedulingError('ERR_STORE_RIGHTS', message, { cause });
+  }
+
+  async #query(sql: string, values?: unknown[], timeout?: number): Promise<Row> {
     for (let attempt = 1; ; attempt++) {
       try {
-        return (await this.#client.query(sql, values)).rows[0] as Row;
+        return (await this.#connection(sql, values, timeout)).rows[0] as Row;
       } catch (error) {
         if (attempt === MOST_ATTEMPTS || !hasState(error, LOST_RACE)) throw error;
       }

@@ -1,11 +1,11 @@
-import type { StoredTask } from '../../cluster/index.js';
+import type { StoreAnswer, StoredTask, StoreOperation, TaskRelease } from '../../cluster/index.js';
 import { type Reader, refuse, SchedulingError } from '../../support/index.js';
 
 /** The version of what the stores keep. */
 export const FORMAT_VERSION = 1;
 export const DEFAULT_NAMESPACE = 'default';
 /** The longest history that both engines can index. */
-export const MOST_ENTRIES = 2 ** 31 - 1;
+const MOST_ENTRIES = 2 ** 31 - 1;
 
 /** Not trimmed: two different namespaces must never become one. */
 export const readNamespace: Reader<string> = (input) =>
@@ -37,21 +37,63 @@ export function decodeText(text: unknown): string {
   return String(text).replace(/%([0-9a-f]{4})/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
 }
 
-/** Reads a row or a hash, whose fields have the same names. Drivers give integers as text, numbers or bigints. */
-export function decodeTask(fields: Record<string, unknown>): StoredTask | null {
-  const optional = <Value>(name: string, read: (field: unknown) => Value): Value | null =>
-    fields[name] === null || fields[name] === undefined ? null : read(fields[name]);
-  return optional('revision', (revision) => ({
+/** A task's fields, in the order in which both engines send them. Numbers may come as text. */
+export const FIELDS = [
+  'revision',
+  'state',
+  'next_due',
+  'fencing_token',
+  'lease_owner',
+  'lease_slot',
+  'lease_expires_at',
+  'released_at',
+  'last_run',
+] as const;
+
+/** An answer as both engines send it: whether it applied, then the {@link FIELDS}, with `null` for those that are unset. */
+export type RawAnswer = readonly [applied: boolean, ...fields: (string | number | null)[]];
+
+/** Reads the answer to `operation`. A state that it has just written is not sent back. */
+export function decodeAnswer(raw: RawAnswer, operation: StoreOperation): StoreAnswer {
+  const [applied, revision, state, nextDue, fencingToken, owner, slot, expiresAt, releasedAt, lastRun] = raw;
+  if (revision === null || revision === undefined) return { applied, task: null };
+  const task: StoredTask = {
     revision: Number(revision),
-    state: decodeText(fields.state),
-    nextDue: optional('next_due', Number),
-    fencingToken: Number(fields.fencing_token),
-    lease: optional('lease_owner', (owner) => ({
-      owner: decodeText(owner),
-      slot: Number(fields.lease_slot),
-      expiresAt: Number(fields.lease_expires_at),
-    })),
-    releasedAt: optional('released_at', Number),
-    lastRun: optional('last_run', decodeText),
-  }));
+    state: applied && 'state' in operation ? operation.state : decodeText(state),
+    nextDue: nextDue === null ? null : Number(nextDue),
+    fencingToken: Number(fencingToken),
+    lease: owner === null ? null : { owner: decodeText(owner), slot: Number(slot), expiresAt: Number(expiresAt) },
+    releasedAt: releasedAt === null ? null : Number(releasedAt),
+    lastRun: lastRun === null ? null : decodeText(lastRun),
+  };
+  return { applied, task };
+}
+
+/** An operation with every member that any kind has, and its texts encoded. */
+export interface FlatOperation {
+  readonly kind: StoreOperation['kind'];
+  readonly revision?: number;
+  readonly state?: string;
+  readonly nextDue?: number | null;
+  readonly slot?: number;
+  readonly owner?: string;
+  readonly lease?: number;
+  readonly entry?: string;
+  readonly keep?: number;
+}
+
+/** An operation as both engines take it. */
+export function flatten(operation: StoreOperation): FlatOperation {
+  const { kind, revision, state, nextDue, slot, owner, lease, run } = operation as FlatOperation & TaskRelease;
+  return {
+    kind,
+    revision,
+    state: state && encodeText(state),
+    nextDue,
+    slot,
+    owner: owner && encodeText(owner),
+    lease,
+    entry: run && encodeText(run.entry),
+    keep: run && Math.min(run.keep, MOST_ENTRIES),
+  };
 }
