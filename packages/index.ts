@@ -128,6 +128,10 @@ export {
   type SimpleAsyncTaskSchedulerOptions,
 } from './schedulers/index.js';
 export {
+  type ClusterAction,
+  ClusterAdmin,
+  type ClusterNode,
+  type ClusterRun,
   type StoreAnswer,
   type StoreBatchResult,
   type StoreCallOptions,
@@ -141,6 +145,8 @@ export {
   type TaskRelease,
   TaskStore,
   type TaskWrite,
+  type UndeclaredOptions,
+  type UndeclaredTask,
 } from './cluster/index.js';
 export { MemoryTaskStore, type MemoryTaskStoreOptions } from './stores/src/memory-task-store.js';
 export { InvalidOptionsError, SchedulingError, type Logger, type OptionFault } from './support/index.js';

@@ -62,7 +62,7 @@ export class BullMqTaskExecutor extends TaskExecutor {
         dispatcher.startNow(submission);
       },
     }));
-    this.#dispatcher.remote = true;
+    this.#dispatcher.remote = this.#dispatcher.queuesElsewhere = true;
     this.#dispatcher.onClosed(() => this.#dispose());
   }
 

@@ -24,17 +24,14 @@ async function apply(store: TaskStore, operation: StoreOperation): Promise<Store
     case 'read':
       return { ...(await store.read(task)), applied: false };
     case 'write':
-      return store.write(task, withoutAddress(operation));
-    case 'claim':
-      return store.claim(task, withoutAddress(operation));
+      return store.write(task, { revision: operation.revision, state: operation.state, nextDue: operation.nextDue });
+    case 'claim': {
+      const { revision, state, nextDue, slot, owner, lease } = operation;
+      return store.claim(task, { revision, state, nextDue, slot, owner, lease });
+    }
     case 'renew':
       return { applied: await store.renew(task, operation.owner, operation.lease), now: -Infinity, task: null };
     case 'release':
       return store.release(task, operation.owner, { run: operation.run, nextDue: operation.nextDue });
   }
-}
-
-function withoutAddress<Operation extends StoreOperation>(operation: Operation): Omit<Operation, 'kind' | 'task'> {
-  const { kind: _kind, task: _task, ...rest } = operation;
-  return rest;
 }

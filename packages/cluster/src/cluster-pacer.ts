@@ -1,86 +1,166 @@
-import { randomUUID } from 'node:crypto';
+import { type Activity, type Dispatcher, dispatcherOf } from '../../execution/index.js';
 import {
   Alarm,
   type Cluster,
-  contextOf,
-  overlapOf,
+  jitterOf,
   type Pacer,
   periodAround,
-  Run,
+  type Policies,
+  type Run,
   type RunRecord,
+  type Schedule,
   type ScheduleChange,
+  type SharedControl,
   type Task,
 } from '../../scheduling/index.js';
-import { printable } from '../../support/index.js';
-import type { Publication } from './define-schedule.js';
+import { ClusterLoop, type Member } from './cluster-loop.js';
 import { LeaseHolder } from './lease-holder.js';
-import type { Grant } from './lease.js';
-import { agreesWith, nextStep, type NodeState, type Step } from './next-step.js';
+import type { Declarant } from './node-directory.js';
 import { runsOf } from './shared-state.js';
+import { stableShare } from './shares.js';
 import type { StoreLink } from './store-link.js';
+import type { Lane } from './store-queue.js';
 import { StoreView } from './store-view.js';
-import { decodeRun } from './stored-run.js';
-import type { StoreResult } from './task-store.js';
+import { decodeRun, historyOf } from './stored-run.js';
+import { TaskIntent } from './task-intent.js';
+import { DECLARE_INTERVAL, TaskNotes } from './task-notes.js';
+import { taskOrigins } from './task-origin.js';
+import type { StoreAnswer, StoreOperation } from './task-store.js';
+import { TaskTurns, type TurnsOwner } from './task-turns.js';
 
-type Claim = Extract<Step, { kind: 'claim' }>;
+const RETRY_AFTER = { failed: 1000, locked: 20 };
 
-const LONGEST_POLL = 5000;
-const RETRY_AFTER = 1000;
-
-/**
- * Paces a task by the store: its clock, its next due time, its lease. Each turn makes at most one change there, and
- * the store refuses it if another node was faster. The answer is the basis of the next turn.
- */
-export class ClusterPacer extends Alarm implements Pacer {
-  readonly #task: Task;
-  readonly #view: StoreView;
-  readonly #holder: LeaseHolder;
+/** Paces a task by the store: its clock, its next due time, its lease. The node's loop carries what it asks. */
+export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
+  readonly view = new StoreView();
+  readonly intent = new TaskIntent();
+  readonly notes = new TaskNotes();
+  readonly holder: LeaseHolder = new LeaseHolder(this);
+  readonly #turns: TaskTurns = new TaskTurns(this);
+  readonly #link: StoreLink;
+  readonly schedulerPools: readonly Dispatcher[];
+  key: string;
   /** The options of the last time that the task had any: a disabled task has none. */
-  #options: Cluster;
-  #inTurn = false;
-  #publication: Publication = 'changed';
-  #pause: boolean | undefined;
-  #warnedOfOtherSchedule = false;
+  options: Cluster;
+  /** It joins the loop when its alarm first fires, so that an application which is only checked calls no store. */
+  #phase: 'new' | 'joining' | 'joined' = 'new';
+  /** Where it goes when its alarm fires. */
+  #lane: Lane = 'due';
+  /** While it has something under way that a shutdown has to wait for, or a finished run would be run again. */
+  #work: Activity | undefined = undefined;
+  #standing: Declarant['standing'] | undefined = undefined;
 
-  constructor(task: Task, link: StoreLink, options: Cluster) {
+  constructor(
+    readonly task: Task,
+    { link, schedulerPools, options }: { link: StoreLink; schedulerPools: readonly Dispatcher[]; options: Cluster },
+  ) {
     super();
-    this.#task = task;
-    this.#view = new StoreView(task, link);
-    this.#holder = new LeaseHolder(this.#view, this);
-    this.#options = options;
+    this.#link = link;
+    this.schedulerPools = schedulerPools;
+    this.key = task.name;
+    this.options = options;
+  }
+
+  get loop(): ClusterLoop {
+    return ClusterLoop.of(this.#link);
+  }
+
+  get timing(): Schedule {
+    return this.task.timing;
+  }
+
+  get policies(): Policies {
+    return this.task.policies;
+  }
+
+  get scheduled(): boolean {
+    const { status, enabled, host, pacer } = this.task;
+    return (status === 'scheduled' || status === 'paused') && enabled && host.phase === 'open' && pacer === this;
+  }
+
+  get standing(): Declarant['standing'] {
+    const { task } = this;
+    if (this.scheduled) return 'following';
+    const declared = !task.cancelled && task.host.phase === 'open' && task.pacer === this && taskOrigins.has(task);
+    return declared || this.holder.held ? 'idle' : 'gone';
+  }
+
+  get className(): string | undefined {
+    const { component } = this.task;
+    const name = (typeof component === 'function' ? component : component?.constructor)?.name;
+    return name && !this.key.startsWith(name) ? name : undefined;
+  }
+
+  get revision(): number {
+    return this.view.stored?.revision ?? 0;
   }
 
   get nextSlot(): number {
-    const { stored, state } = this.#view;
-    const { timing, host } = this.#task;
-    if (!this.#scheduled || this.#task.state === 'paused') return Infinity;
+    const { stored, state } = this.view;
+    const { timing, host } = this.task;
+    if (!this.scheduled || this.task.state === 'paused') return Infinity;
     if (stored) return state?.paused ? Infinity : (stored.nextDue ?? Infinity);
     return timing.kind === 'custom' ? Infinity : timing.first(host.clock.now());
   }
 
   get lateness(): number {
-    const view = this.#view;
-    if (!view.stored || this.nextSlot === Infinity) return 0;
-    return Math.max(0, view.now() - Math.max(this.nextSlot, view.stored.lease?.expiresAt ?? 0));
+    const { nextSlot, view, holder } = this;
+    if (!view.stored || nextSlot === Infinity || holder.held) return 0;
+    const due = Math.max(nextSlot + jitterOf(this, nextSlot), view.stored.lease?.expiresAt ?? 0);
+    return Math.max(0, this.loop.clock.now() - due);
   }
 
   /** The latest run on any node, as last heard. */
   get lastRun(): RunRecord | undefined {
-    const entry = this.#view.stored?.lastRun;
-    return entry ? decodeRun(entry) : undefined;
+    const run = this.holder.unreleased ?? this.notes.timeout ?? this.view.lastRun;
+    return run && decodeRun(run);
+  }
+
+  get stuck(): boolean {
+    return (
+      this.view.stored !== null &&
+      !this.holder.held &&
+      !this.holder.releasing &&
+      this.view.isStuck(this.loop.clock.now())
+    );
   }
 
   get runs(): number {
-    const { state, stored } = this.#view;
+    const { state, stored } = this.view;
     return state ? runsOf(state, stored!.nextDue) : 0;
   }
 
   async fetchHistory(): Promise<RunRecord[]> {
-    return (await this.#view.link.call((store) => store.history(this.#task.name))).map(decodeRun);
+    const runs = await this.#link.call((store) => historyOf(store, this.key));
+    return runs.slice(0, this.policies.historySize);
+  }
+
+  excludes(slot: number): boolean {
+    return this.task.excludes(slot);
+  }
+
+  jitterShare(slot: number): number {
+    return stableShare(`${this.key} ${slot}`);
+  }
+
+  periodAround(slot: number): number {
+    return this.timing.kind === 'custom' ? this.options.lease : periodAround(this.timing, slot);
+  }
+
+  pools(): readonly Dispatcher[] {
+    const others = [this.policies.gate, taskOrigins.get(this.task)?.executor()].flatMap(
+      (pool) => dispatcherOf(pool) ?? [],
+    );
+    return others.length === 0
+      ? this.schedulerPools
+      : [...new Set([...this.schedulerPools, ...others])].filter(({ queuesElsewhere }) => !queuesElsewhere);
   }
 
   follow(): void {
-    this.#options = this.#task.policies.cluster ?? this.#options;
+    this.options = this.policies.cluster ?? this.options;
+    this.#updateStanding();
+    // A claim without an answer may yet have to be handed back.
+    if (!this.scheduled && this.#turns.claims.any) this.hurry('settle');
     this.#wakeAfter(0);
   }
 
@@ -91,161 +171,140 @@ export class ClusterPacer extends Alarm implements Pacer {
 
   scheduleChanged({ previous, restarts }: ScheduleChange): void {
     // Being enabled again is like a new start of the node, which keeps the stored place.
-    this.#publication = restarts && previous.kind !== 'none' && this.#view.stored ? 'restarted' : 'changed';
+    this.intent.publication = restarts && previous.kind !== 'none' && this.view.stored ? 'restarted' : 'changed';
   }
 
-  periodAround(slot: number): number {
-    const { timing } = this.#task;
-    return timing.kind === 'custom' ? this.#options.lease : periodAround(timing, slot);
-  }
-
-  share(control: 'pause' | 'resume' | 'reschedule'): void {
-    if (control === 'reschedule') return void (this.#publication = 'changed');
-    this.#pause = control === 'pause';
-    if (this.#task.host.phase === 'open') this.fire();
+  share(control: SharedControl): void {
+    const { task, intent, view } = this;
+    if (control === 'remove') {
+      const known = view.state && this.scheduled && !taskOrigins.has(task);
+      intent.removal = known ? this.#endingGeneration() === (view.state!.generation ?? 0) : false;
+    } else if (control !== 'abort' || this.holder.held) this.notes.addAction(control, task.host.clock);
+    if (control === 'reschedule') intent.publication = 'changed';
+    if (control === 'pause' || control === 'resume') intent.pause = control === 'pause';
+    if (task.host.phase === 'open' && this.#owesNews) this.hurry('due');
   }
 
   runNow(run: Run): void {
-    if (this.#holder.manual) return run.skip('overlap');
-    this.#holder.manual = run;
-    if (run.wanted) this.fire();
-    else this.#holder.refuseManual('stopped');
+    if (this.holder.manual) return run.skip('overlap');
+    if (!run.wanted) return run.skip('stopped');
+    this.holder.manual = run;
+    this.notes.addAction('run', this.task.host.clock);
+    this.hurry('due');
+  }
+
+  complete(): void {
+    const { task } = this;
+    if (!taskOrigins.has(task)) this.loop.ended.add(this.key, this.view.state!.generation ?? 0);
+    task.complete();
+  }
+
+  hurry(lane: Lane): void {
+    this.#holdShutdown();
+    this.#enqueue(lane);
+  }
+
+  refresh(): void {
+    if (!this.scheduled) return;
+    this.#turns.fresh = false;
+    this.loop.queue.add(this, 'look');
   }
 
   fire(): void {
-    if (this.#inTurn) return;
-    this.#task.host.engine.disarm(this);
-    this.#inTurn = true;
-    const end = (wait: number): void => {
-      this.#inTurn = false;
-      // At once, because a shutdown does not wait for alarms.
-      if (wait === 0 && (this.#holder.releasing || this.#holder.manual?.wanted || this.#pause !== undefined))
-        this.fire();
-      else this.#wakeAfter(wait);
+    this.#enqueue(this.#lane);
+  }
+
+  nextOperation(now: number | undefined, lane: Lane): StoreOperation | undefined {
+    const { holder, task } = this;
+    if (!holder.manual?.wanted) holder.refuseManual('stopped');
+    const wanted = this.scheduled || holder.releasing || holder.manual || this.#owesNews || this.#turns.claims.any;
+    const turn = wanted ? this.#turns.next(lane === 'look' && !this.#turns.fresh ? undefined : now) : undefined;
+    task.host.engine.disarm(this);
+    if (turn && turn.kind !== 'wait') {
+      if (turn.kind !== 'read') this.#holdShutdown();
+      return turn;
+    }
+    this.#releaseShutdown();
+    this.#updateStanding();
+    // A pending alarm is also what keeps the process alive.
+    if (turn) this.#wakeAfter(Math.max(1, Math.min(turn.until - now!, DECLARE_INTERVAL)), turn.lane);
+    return undefined;
+  }
+
+  answered(operation: StoreOperation, answer: StoreAnswer): void {
+    this.#turns.answered(operation, answer);
+    if (!this.holder.releasing) this.loop.queue.add(this, 'due');
+    else if (operation.kind === 'release') this.hurry('settle');
+  }
+
+  unanswered(operation: StoreOperation, why: 'locked' | 'failed'): void {
+    this.#turns.unanswered(operation, why);
+    const { scheduled, holder } = this;
+    // The claim may have been granted to a node that is leaving. A shutdown waits for one try at handing it back.
+    if (operation.kind === 'claim' && !scheduled) return this.hurry('settle');
+    // A lock passes at once, but a shutdown does not wait for a store that fails.
+    if (why === 'failed' || (holder.releasing && !holder.releasing.safe)) this.#releaseShutdown();
+    this.#wakeAfter(Math.min(RETRY_AFTER[why], this.options.lease / 3), holder.releasing ? 'settle' : 'due');
+  }
+
+  get #owesNews(): boolean {
+    return (
+      this.intent.pause !== undefined || this.intent.removal || (this.notes.pending && this.view.state !== undefined)
+    );
+  }
+
+  #endingGeneration(): number {
+    return this.intent.endingGeneration(this.view.state!, this.loop.clock.now());
+  }
+
+  #enqueue(lane: Lane): void {
+    this.#turns.fresh = false;
+    if (this.#phase === 'joined') return this.loop.queue.add(this, lane);
+    if (this.#phase === 'joining') return;
+    this.#phase = 'joining';
+    const settle = (key: string, identity: string | undefined): void => {
+      [this.key, this.notes.identity, this.#phase] = [key, identity, 'joined'];
+      if (!taskOrigins.has(this.task)) this.intent.arrive(this.loop.ended.get(key));
+      this.#updateStanding();
+      this.#enqueue('due');
     };
-    this.#turn().then(end, () => {
-      this.#holder.refuseManual('unclaimed');
-      end(Math.min(RETRY_AFTER, this.#poll));
-    });
+    this.loop.twins.add({ task: this.task, settle });
   }
 
-  get #poll(): number {
-    return Math.min(this.#options.lease / 3, LONGEST_POLL);
+  #updateStanding(): void {
+    if (this.#phase !== 'joined') return;
+    const { standing, task, loop } = this;
+    if (standing === this.#standing) return;
+    const left = this.#standing === 'following';
+    this.#standing = standing;
+    loop.update(this, this.options.lease);
+    if (!left) return;
+    loop.room.leave(this);
+    if (task.cancelled && this.view.state && !taskOrigins.has(task)) loop.ended.add(this.key, this.#endingGeneration());
+    const leaving = task.host.phase === 'stopped' && loop.nodes.leave();
+    const work = leaving && task.host.work.add({ name: 'leaving the cluster', started: true, abandon() {} });
+    if (work) void leaving.then(() => task.host.work.delete(work));
   }
 
-  get #scheduled(): boolean {
-    const { state, host } = this.#task;
-    const live = state === 'scheduled' || state === 'running' || state === 'paused';
-    return live && host.phase === 'open' && this.#task.pacer === this;
-  }
-
-  #wakeAfter(wait: number): void {
-    const { host, cancelled } = this.#task;
-    if (cancelled || host.phase === 'stopped' || this.#task.pacer !== this) this.#holder.refuseManual('stopped');
-    if (this.#inTurn) return;
+  #wakeAfter(wait: number, lane: Lane = 'due'): void {
+    const { host, cancelled, pacer } = this.task;
+    const { holder } = this;
+    if (cancelled || host.phase === 'stopped' || pacer !== this) holder.refuseManual('stopped');
     host.engine.disarm(this);
     // A finished run that is not released is run again, so that is tried even during a shutdown, while it can help.
-    const { releasing, manual } = this.#holder;
-    const ending = releasing && (host.phase !== 'stopped' || releasing.safe);
-    const wanted = this.#scheduled || manual || (host.phase === 'open' && this.#pause !== undefined);
-    if (ending || wanted) host.engine.arm(this, host.clock.monotonic() + wait);
+    const ending = holder.releasing && (host.phase !== 'stopped' || holder.releasing.safe);
+    const owes = this.#owesNews && (host.phase === 'open' || this.#work !== undefined);
+    this.#lane = lane;
+    if (ending || owes || this.scheduled || holder.manual) host.engine.arm(this, host.clock.monotonic() + wait);
   }
 
-  /** Gives how long to wait before the next. */
-  async #turn(): Promise<number> {
-    const view = this.#view;
-    const { name } = this.#task;
-    if (this.#holder.releasing) {
-      await this.#holder.confirmRelease();
-      return 0;
-    }
-    // A refused write or claim brings the news by itself; doing nothing needs a look first.
-    let step = view.current ? this.#decide() : undefined;
-    if (step?.kind !== 'write' && step?.kind !== 'claim') {
-      await view.ask((store) => store.read(name));
-      this.#takeNews();
-      if (this.#holder.releasing) return 0;
-      step = this.#decide();
-    }
-    if (step.kind === 'wait') {
-      if (overlapOf(this.#task.policies, this.#task.timing).policy === 'skip') this.#holder.refuseManual('overlap');
-      return Math.max(1, Math.min(step.until - view.now(), this.#poll));
-    }
-    if (step.kind === 'complete') this.#task.complete();
-    else await this.#change(step);
-    return 0;
+  #holdShutdown(): void {
+    const { host, name } = this.task;
+    this.#work ??= host.work.add({ name: `${name} (a call to the task store)`, started: true, abandon() {} });
   }
 
-  #decide(): Step {
-    const task = this.#task;
-    const view = this.#view;
-    const own: NodeState = {
-      timing: task.timing,
-      policies: task.policies,
-      scheduled: this.#scheduled,
-      busy: task.activeRuns > 0,
-      publication: this.#publication,
-      pause: this.#pause,
-      paused: task.state === 'paused',
-      manual: this.#holder.manual !== undefined,
-      excludes: (slot) => task.excludes(slot),
-      clock: view,
-    };
-    try {
-      return nextStep(own, view.stored, view.state, view.now());
-    } catch (error) {
-      task.host.report(error, contextOf({ task, slot: view.now() }));
-      return { kind: 'wait', until: Infinity };
-    }
-  }
-
-  async #change(step: Extract<Step, { kind: 'write' | 'claim' }>): Promise<void> {
-    const task = this.#task;
-    const view = this.#view;
-    const write = { revision: view.stored?.revision ?? 0, state: JSON.stringify(step.state), nextDue: step.nextDue };
-    const defines = this.#publication === 'restarted' && step.state.schedule !== view.state?.schedule;
-    const asked = { owner: randomUUID(), length: this.#options.lease, askedAt: view.monotonic() };
-    // A client that resends a claim after a reconnect is refused because of its own lease.
-    const isGranted = ({ applied, task: stored }: StoreResult): boolean =>
-      applied || stored?.lease?.owner === asked.owner;
-    const grantOf = ({ task: stored, now }: StoreResult): Grant => ({
-      ...asked,
-      slot: (step as Claim).slot,
-      purpose: (step as Claim).purpose,
-      fencingToken: stored!.fencingToken,
-      grantedAt: now,
-    });
-    const result =
-      step.kind === 'write'
-        ? await view.ask((store) => store.write(task.name, write))
-        : await view.ask(
-            (store) => store.claim(task.name, { ...write, slot: step.slot, owner: asked.owner, lease: asked.length }),
-            (late) => isGranted(late) && this.#holder.decline(grantOf(late)),
-          );
-    const applied = isGranted(result);
-    if (applied && defines) this.#publication = 'published';
-    this.#takeNews();
-    if (!applied) return;
-    for (const { slot, reason, through } of step.skipped ?? [])
-      new Run(task, { slot, kind: 'slot', source: { ended() {} } }).skip(reason, through);
-    if (step.kind === 'claim') this.#holder.begin(grantOf(result), this.#options.guarantee);
-  }
-
-  #takeNews(): void {
-    const task = this.#task;
-    const { state } = this.#view;
-    if (!state) return;
-    if (state.paused === this.#pause) this.#pause = undefined;
-    if (this.#pause === undefined && this.#scheduled) task[state.paused ? 'pauseHere' : 'resumeHere']();
-    if (!this.#scheduled) return;
-    const agrees = agreesWith(task, state);
-    if (agrees && this.#publication === 'changed') this.#publication = 'published';
-    const followsOther = !agrees && this.#publication === 'published';
-    if (followsOther && !this.#warnedOfOtherSchedule) {
-      task.host.logger.warn(
-        `${printable(task.name)} follows a schedule that another node has set, for as long as one declares it.`,
-      );
-    }
-    this.#warnedOfOtherSchedule = followsOther;
+  #releaseShutdown(): void {
+    if (this.#work) this.task.host.work.delete(this.#work);
+    this.#work = undefined;
   }
 }

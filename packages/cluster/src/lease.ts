@@ -1,15 +1,16 @@
-import { type Alarm, dateOf, type Run, type RunSource } from '../../scheduling/index.js';
+import { dateOf, type Run, type RunRecord, type RunSource } from '../../scheduling/index.js';
 import { printable } from '../../support/index.js';
 import type { LeaseHolder } from './lease-holder.js';
+import type { KeptLease } from './lease-keeper.js';
+import type { Claim } from './open-claims.js';
+import { encodeRun, type StoredRun } from './stored-run.js';
 
 /** The holder gives up a little before the store would, in case their clocks run at different rates. */
 const SAFE_SHARE = 0.9;
 
 /** A claim that the store granted. */
-export interface Grant {
+export interface Grant extends Pick<Claim, 'slot' | 'purpose' | 'recovery'> {
   readonly owner: string;
-  readonly slot: number;
-  readonly purpose: 'slot' | 'manual' | 'recovery';
   readonly fencingToken: number;
   /** In milliseconds. */
   readonly length: number;
@@ -19,37 +20,81 @@ export interface Grant {
   readonly grantedAt: number;
 }
 
-/** Keeps a lease alive while its run lasts, and aborts the run when that fails. */
-export class Lease implements RunSource<Run> {
+/** Holds a lease while its run lasts, and aborts the run when that fails. */
+export class Lease implements RunSource<Run>, KeptLease {
   /** It was not kept, so the slot is another node's to finish. */
   surrendered = false;
   /** The caller of `runNow()`, if the lease is for a manual run. */
-  caller: RunSource<Run> | undefined;
-  #run: Run | undefined;
-  #safeUntil: number;
-  #renewal: Alarm | undefined;
-  #expiry: Alarm | undefined;
+  caller: RunSource<Run> | undefined = undefined;
+  run: Run | undefined = undefined;
+  safeUntil = -Infinity;
 
   constructor(
     private readonly holder: LeaseHolder,
     readonly grant: Grant,
   ) {
-    this.#safeUntil = grant.askedAt + grant.length * SAFE_SHARE;
+    this.renewed(grant.askedAt);
   }
 
   /** Whether no other node can have taken over yet. */
   get safe(): boolean {
-    return this.holder.view.task.host.clock.monotonic() < this.#safeUntil;
+    return this.holder.loop.clock.monotonic() < this.safeUntil;
+  }
+
+  get key(): string {
+    return this.holder.key;
+  }
+
+  get owner(): string {
+    return this.grant.owner;
+  }
+
+  get length(): number {
+    return this.grant.length;
   }
 
   get fencingToken(): number {
     return this.grant.fencingToken;
   }
 
+  get earlierAttempts(): number {
+    return this.grant.recovery?.crashes ?? 0;
+  }
+
   keepFor(run: Run): void {
-    this.#run = run;
-    this.#armExpiry();
-    this.#armRenewal(this.grant.askedAt);
+    this.run = run;
+    this.holder.loop.leases.add(this, this.grant.askedAt);
+  }
+
+  /** Local work may have taken the place that the run was claimed for, and may hold it for good. */
+  beforeRenewal(): void {
+    if (this.grant.purpose === 'slot' && !this.run!.started && this.holder.loop.nodes.hasPeerFor(this.key))
+      this.run!.skip('stopped');
+  }
+
+  renewed(askedAt: number): void {
+    this.safeUntil = Math.max(this.safeUntil, askedAt + this.length * SAFE_SHARE);
+  }
+
+  lose(): void {
+    const { run } = this;
+    if (!run) return;
+    this.abandoned();
+    this.reportLoss();
+    run.abort('its lease was lost');
+  }
+
+  /** The process may have stood still since the claim or the last attempt, which the keeper is then yet to tell. */
+  beforeAttempt(): void {
+    if (!this.safe) this.lose();
+  }
+
+  timedOut(run: Run): void {
+    if (!this.surrendered) this.holder.timedOut(this.encode(run.toRecord()));
+  }
+
+  gaveUp(run: Run): void {
+    this.caller?.gaveUp?.(run);
   }
 
   /** Stops renewing, because the application no longer waits for the run. */
@@ -58,19 +103,23 @@ export class Lease implements RunSource<Run> {
     this.#stop();
   }
 
-  gaveUp(run: Run): void {
-    this.caller?.gaveUp?.(run);
-  }
-
   ended(run: Run): void {
     this.#stop();
     this.caller?.ended(run);
     this.holder.ended(this, run.toRecord());
   }
 
+  /** The record of its run, with times by the store's clock. */
+  encode(record: RunRecord): StoredRun {
+    const { grantedAt, askedAt, fencingToken, recovery } = this.grant;
+    const endedAt = grantedAt + Math.ceil(this.holder.loop.clock.monotonic() - askedAt);
+    const run = encodeRun(record, { startedAt: grantedAt, endedAt, fencingToken });
+    return record.outcome === 'lost' ? { ...run, error: { name: 'LeaseExpired', message: recovery!.cause } } : run;
+  }
+
   /** Tells operators that the slot may have run beside another. */
   reportLoss(): void {
-    const { task } = this.holder.view;
+    const { task } = this.holder;
     const { events, logger } = task.host;
     const { slot, fencingToken } = this.grant;
     const scheduledAt = dateOf(slot);
@@ -81,45 +130,8 @@ export class Lease implements RunSource<Run> {
     if (events.observed) events.emit({ type: 'lease-lost', task, scheduledAt, fencingToken });
   }
 
-  /** The process may have stood still since the claim or the last attempt, which the alarm is then yet to tell. */
-  beforeAttempt(): void {
-    if (!this.safe) this.#lose();
-  }
-
-  #armExpiry(): void {
-    const { clock, engine } = this.holder.view.task.host;
-    if (this.#expiry) engine.disarm(this.#expiry);
-    this.#expiry = engine.after(this.#safeUntil - clock.monotonic(), () => this.#lose());
-  }
-
-  // The next renewal does not wait for this one, which may hang.
-  #armRenewal(from: number): void {
-    const { task, link } = this.holder.view;
-    const { clock, engine } = task.host;
-    const { owner, length } = this.grant;
-    this.#renewal = engine.after(from + length / 3 - clock.monotonic(), () => {
-      const askedAt = clock.monotonic();
-      this.#armRenewal(askedAt);
-      const renewed = (kept: boolean): void => {
-        if (!this.#run) return;
-        if (!kept) return this.#lose();
-        this.#safeUntil = Math.max(this.#safeUntil, askedAt + length * SAFE_SHARE);
-        this.#armExpiry();
-      };
-      link.call((store) => store.renew(task.name, owner, length), renewed).then(renewed, () => {});
-    });
-  }
-
-  #lose(): void {
-    const run = this.#run;
-    if (!run) return;
-    this.abandoned();
-    this.reportLoss();
-    run.abort('its lease was lost');
-  }
-
   #stop(): void {
-    this.#run = undefined;
-    for (const alarm of [this.#renewal, this.#expiry]) if (alarm) this.holder.view.task.host.engine.disarm(alarm);
+    this.run = undefined;
+    this.holder.loop.leases.delete(this);
   }
 }

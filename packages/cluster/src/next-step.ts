@@ -1,4 +1,5 @@
 import {
+  type Cluster,
   LARGEST_SMALL_STEP,
   overlapOf,
   planSlots,
@@ -9,7 +10,10 @@ import {
 } from '../../scheduling/index.js';
 import type { Clock } from '../../time/index.js';
 import { defineSchedule, type Publication, storable, type StoredPosition } from './define-schedule.js';
-import { follow, isHandedBack, runsOf, share, type SharedState } from './shared-state.js';
+import { recoverSlot, type Recovery } from './recover-slot.js';
+import { agreesWith, follow, isHandedBack, lastDeclared, runsOf, type SharedState } from './shared-state.js';
+import { endOfLastRun } from './stored-run.js';
+import { DECLARE_INTERVAL } from './task-notes.js';
 import type { StoredTask } from './task-store.js';
 
 /** What this node knows and wants. */
@@ -18,6 +22,9 @@ export interface NodeState extends TaskRules {
   readonly scheduled: boolean;
   /** A body of the task still runs here. */
   readonly busy: boolean;
+  readonly options: Cluster;
+  /** It is a new task that takes the name of the stored one, and this is its generation. */
+  readonly generation: number | undefined;
   /** Until it is published, its schedule replaces the stored one without a dispute. */
   readonly publication: Publication;
   /** A pause or resume that the store has yet to get. */
@@ -27,6 +34,7 @@ export interface NodeState extends TaskRules {
   /** Tells the store's time, for a user's trigger. */
   readonly clock: Clock;
   excludes(slot: number): boolean;
+  jitterShare(slot: number): number;
 }
 
 /** What to do next. A write or a claim counts only if the store still has the revision it was decided on. */
@@ -37,7 +45,8 @@ export type Step =
   | ({
       readonly kind: 'claim';
       readonly slot: number;
-      readonly purpose: 'slot' | 'manual' | 'recovery';
+      readonly purpose: 'slot' | 'manual' | Recovery['purpose'];
+      readonly recovery?: Pick<Recovery, 'crashes' | 'cause'>;
       readonly skipped?: readonly SkippedSlots[];
     } & StoredPosition);
 
@@ -53,10 +62,11 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
     kind: 'write',
     ...defineSchedule(own, previous, now),
   });
-  if (!stored || !state) {
+  if (!stored || !state || own.generation !== undefined) {
     // The store may have lost its data, and with it a pause.
     const created = define(undefined);
-    return { ...created, state: { ...created.state, paused: own.paused } };
+    const kept = { paused: own.paused, generation: own.generation, actions: state?.actions, holder: state?.holder };
+    return { ...created, state: { ...created.state, ...kept } };
   }
   const { nextDue, lease } = stored;
   const write = (changes: Partial<SharedState>, due = nextDue): Step => ({
@@ -64,7 +74,8 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
     state: { ...state, ...changes },
     nextDue: due,
   });
-  const timing = follow(state.schedule, own.timing);
+  const agrees = agreesWith(own, state);
+  const timing = agrees ? own.timing : follow(state.schedule, own.timing);
 
   const handedBack = isHandedBack(state, nextDue);
 
@@ -74,7 +85,6 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
   }
   if (own.scheduled) {
     const disputedFor = state.challengedAt === null ? undefined : Math.abs(now - state.challengedAt);
-    const agrees = agreesWith(own, state);
     // The store's clock was set back so far that waiting for it would be a stall.
     if (
       Math.max(state.claimedAt ?? now, state.skippedAt ?? now, state.definedAt ?? now) - now > LARGEST_SMALL_STEP &&
@@ -90,6 +100,8 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
     }
     if (agrees ? (disputedFor ?? 0) >= ANSWER_AFTER : disputedFor === undefined)
       return write({ challengedAt: agrees ? null : now });
+    if (state.removed || now - lastDeclared(state) >= DECLARE_INTERVAL)
+      return write({ removed: undefined, declaredAt: now });
   }
 
   if (own.busy) return { kind: 'wait', until: Infinity };
@@ -102,24 +114,30 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
       until: Math.min(lease.expiresAt, own.manual ? now + MANUAL_POLL : nextChance(timing, nextDue, now)),
     };
   }
-  const claim = (slot: number, purpose: 'manual' | 'recovery'): Step => ({
-    kind: 'claim',
-    slot,
-    purpose,
-    state: { ...state, claimedAt: now, ...(purpose === 'manual' ? { reservedUntil: undefined } : {}) },
-    nextDue,
-  });
   const follows = own.scheduled && !state.paused;
   // A manual run must not replace a dead lease, which is all that is left of its slot.
-  if (lease && (follows || own.manual)) return claim(Math.min(lease.slot, now), 'recovery');
-  if (own.manual) return claim(now, 'manual');
+  if (lease && (follows || own.manual)) {
+    const { state: noted, purpose, ...recovery } = recoverSlot(own.options, stored, state);
+    return {
+      kind: 'claim',
+      slot: Math.min(lease.slot, now),
+      purpose,
+      recovery,
+      state: { ...noted, claimedAt: now },
+      nextDue,
+    };
+  }
+  if (own.manual) {
+    const claimed = { ...state, claimedAt: now, reservedUntil: undefined };
+    return { kind: 'claim', slot: now, purpose: 'manual', state: claimed, nextDue };
+  }
   if (!follows || !timing) return { kind: 'wait', until: Infinity };
   if (reserved > 0 && reserved <= RESERVATION) return { kind: 'wait', until: now + MANUAL_POLL };
 
   // The end of another node's schedule is not the end of this node's.
-  const over: Step = agreesWith(own, state) ? { kind: 'complete' } : { kind: 'wait', until: Infinity };
+  const over: Step = agrees ? { kind: 'complete' } : { kind: 'wait', until: Infinity };
   if (nextDue === null) {
-    const endedAt = Math.max(stored.releasedAt ?? -Infinity, state.skippedAt ?? -Infinity, state.lastSlot ?? -Infinity);
+    const endedAt = Math.max(endOfLastRun(stored), state.skippedAt ?? -Infinity, state.lastSlot ?? -Infinity);
     const { lastSlot, claimedAt } = state;
     const lastRun =
       lastSlot === null ? undefined : { scheduled: lastSlot, started: claimedAt ?? endedAt, ended: endedAt };
@@ -129,15 +147,16 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
     return slot === Infinity ? over : write({}, storable(Math.max(slot, state.schedule.startAt ?? slot)));
   }
   const runs = runsOf(state, nextDue);
-  const lastRun = { from: state.claimedAt ?? Infinity, until: stored.releasedAt ?? -Infinity };
+  const deferred = !handedBack && nextDue <= (stored.releasedAt ?? -Infinity);
+  const deferredDuring = deferred ? { from: state.claimedAt ?? Infinity, until: endOfLastRun(stored) } : undefined;
   const { run, skipped, last, next, wake } = planSlots(
     {
       timing,
-      policies: { ...own.policies, startAt: state.schedule.startAt ?? -Infinity },
+      policies: agrees ? own.policies : { ...own.policies, startAt: state.schedule.startAt ?? -Infinity },
       excludes: own.excludes,
-      jitterShare: () => 0,
+      jitterShare: own.jitterShare,
     },
-    { due: nextDue, runs, wallOffset: 0, room: 1, deferredDuring: handedBack ? undefined : lastRun },
+    { due: nextDue, runs, wallOffset: 0, room: 1, deferredDuring },
     now,
   );
   if (last === undefined) return wake === Infinity ? over : { kind: 'wait', until: wake };
@@ -145,11 +164,6 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
   if (run.length === 0) return { kind: 'write', skipped, state: { ...taken, skippedAt: now }, nextDue: storable(next) };
   const claimed = { ...taken, runs: runs + 1, claimedAt: now };
   return { kind: 'claim', slot: last, purpose: 'slot', skipped, state: claimed, nextDue: storable(next) };
-}
-
-/** Whether the stored schedule is this node's own. */
-export function agreesWith({ timing, policies }: TaskRules, state: SharedState): boolean {
-  return JSON.stringify(share(timing, policies.startAt)) === JSON.stringify(state.schedule);
 }
 
 /** The earliest that a slot after `now` can fall due. Looking again then, a node misses none if the holder leaves. */

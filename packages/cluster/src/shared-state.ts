@@ -1,6 +1,8 @@
 import { CronExpression, type CronOptions } from '../../cron/index.js';
-import { CronSchedule, OnceSchedule, PeriodicSchedule, type Schedule } from '../../scheduling/index.js';
+import { CronSchedule, OnceSchedule, PeriodicSchedule, type Schedule, type TaskRules } from '../../scheduling/index.js';
 import { unlessThrows } from '../../support/index.js';
+import type { StoredRun } from './stored-run.js';
+import type { StoredTask } from './task-store.js';
 
 /** A schedule as every node can follow it. A first run's delay is left out: changing it does not change the schedule. */
 export type SharedSchedule = { readonly startAt?: number } & (
@@ -27,6 +29,44 @@ export interface SharedState {
   readonly definedAt?: number;
   /** The last slot of a one-off schedule that was taken, so that a rollback to it does not repeat it. */
   readonly onceAt?: number;
+  /** How often the task has been added anew under its name. */
+  readonly generation?: number;
+  /** A node has removed the task, and no other has shown that it still has it. */
+  readonly removed?: true | undefined;
+  /** When a node last noted that it declares the task. A claim tells that too. */
+  readonly declaredAt?: number;
+  /** Which of several tasks with one default name this is. */
+  readonly identity?: string;
+  /** The node that made the claim with that fencing token. An older release leaves this as it is. */
+  readonly holder?: { readonly node: string; readonly token: number };
+  /** The fencing token of a run whose body has outlasted its timeout. */
+  readonly stuck?: number | undefined;
+  /** How often a slot has been claimed after a lease on it had ended unreleased. */
+  readonly recovered?: { readonly slot: number; readonly count: number } | undefined;
+  /** The latest outcomes that no release has put in the history, newest first: runs cut short, and timeouts. */
+  readonly notes?: readonly StoredRun[] | undefined;
+  /** What operators have done lately, newest first. */
+  readonly actions?: readonly StoredAction[];
+}
+
+/** Something that an operator, or the application, has asked of a task. */
+export interface StoredAction {
+  readonly action: 'pause' | 'resume' | 'reschedule' | 'run' | 'abort';
+  readonly at: number;
+  readonly node: string;
+  /** Tells a write that is repeated from a second action. */
+  readonly id: string;
+}
+
+/** The state of an entry, unless it is missing or damaged. */
+export function parseState(stored: StoredTask | null | undefined): SharedState | undefined {
+  const state = stored ? unlessThrows(() => JSON.parse(stored.state) as SharedState | null) : undefined;
+  return typeof state?.schedule?.kind === 'string' ? state : undefined;
+}
+
+/** When a node last showed that it has the task. */
+export function lastDeclared({ definedAt = 0, declaredAt = 0, claimedAt, skippedAt }: SharedState): number {
+  return Math.max(definedAt, declaredAt, claimedAt ?? 0, skippedAt ?? 0);
 }
 
 /** Whether the slot that is due was claimed before, and handed back because it did not start. */
@@ -54,6 +94,16 @@ export function share(timing: Schedule, startAt: number): SharedSchedule {
     default:
       return { kind: own.kind, ...start };
   }
+}
+
+type Members = Readonly<Record<string, unknown>>;
+
+/** Whether the stored schedule is this node's own. */
+export function agreesWith({ timing, policies }: TaskRules, { schedule }: SharedState): boolean {
+  const [own, stored] = [share(timing, policies.startAt), schedule] as unknown as [Members, Members];
+  for (const member in stored) if (own[member] !== stored[member]) return false;
+  for (const member in own) if (own[member] !== stored[member]) return false;
+  return true;
 }
 
 /** The stored schedule, to find the slots after the first. Absent if only another version of the application can. */

@@ -1,76 +1,46 @@
-import type { Task } from '../../scheduling/index.js';
-import { printable, SchedulingError, unlessThrows } from '../../support/index.js';
-import { Clock, type Timer, type TimerOptions } from '../../time/index.js';
-import type { SharedState } from './shared-state.js';
-import type { StoreLink } from './store-link.js';
-import type { StoredTask, StoreReading, TaskStore } from './task-store.js';
+import type { StoredPosition } from './define-schedule.js';
+import { parseState, type SharedState } from './shared-state.js';
+import { mergeRuns, parseRun, type StoredRun } from './stored-run.js';
+import type { StoredTask, TaskWrite } from './task-store.js';
 
-const WALL_STEP = 1000;
+/** The lease in a view is read again when it should have ended, which takes a moment. */
+const REREAD = 2000;
 
-/** The latest that this node has heard of one task. As a clock it tells the store's time, never ahead of it. */
-export class StoreView extends Clock {
+/** The latest that this node has heard of one task's entry. */
+export class StoreView {
   stored: StoredTask | null = null;
-  state: SharedState | undefined;
-  #storeTime = NaN;
-  #heardAt = NaN;
-  #heardAtWall = NaN;
+  state: SharedState | undefined = undefined;
+  /** The state that was last sent, which need not be parsed when it comes back. */
+  #sent: { readonly text: string; readonly state: SharedState } | undefined = undefined;
 
-  constructor(
-    readonly task: Task,
-    readonly link: StoreLink,
-  ) {
-    super();
+  /** There is an entry, and it cannot be read. */
+  get damaged(): boolean {
+    return this.stored !== null && this.state === undefined;
   }
 
-  /** Whether `now()` can be relied on. A step of the wall clock may be a sleep, in which monotonic time stood still. */
-  get current(): boolean {
-    const { clock } = this.task.host;
-    return Math.abs(clock.now() - this.#heardAtWall - (clock.monotonic() - this.#heardAt)) < WALL_STEP;
+  /** The latest run on any node. */
+  get lastRun(): StoredRun | undefined {
+    const entry = this.stored?.lastRun;
+    return mergeRuns(entry ? [parseRun(entry)] : [], this.state?.notes)[0];
   }
 
-  now(): number {
-    return Math.floor(this.#storeTime + (this.monotonic() - this.#heardAt));
+  /** Whether the body that holds the lease has outlasted its timeout. */
+  isStuck(now: number): boolean {
+    const { stored, state } = this;
+    return stored?.lease != null && state?.stuck === stored.fencingToken && now < stored.lease.expiresAt + REREAD;
   }
 
-  monotonic(): number {
-    return this.task.host.clock.monotonic();
+  /** The values that put `position` in the place of what it has heard. */
+  writeOf({ state, nextDue }: StoredPosition): TaskWrite {
+    this.#sent = { text: JSON.stringify(state), state };
+    return { revision: this.stored?.revision ?? 0, state: this.#sent.text, nextDue };
   }
 
-  setTimer(callback: () => void, delay: number, options?: TimerOptions): Timer {
-    return this.task.host.clock.setTimer(callback, delay, options);
-  }
-
-  /** Calls the store and takes in its answer. A shutdown waits for the call, or a finished run would be run again. */
-  async ask<Reading extends StoreReading>(
-    operation: (store: TaskStore) => Promise<Reading>,
-    late?: (reading: Reading) => void,
-  ): Promise<Reading> {
-    const { work, clock } = this.task.host;
-    const call = work.add({ name: `${this.task.name} (a call to the task store)`, started: true, abandon() {} });
-    try {
-      const reading = await this.link.call(operation, late);
-      this.state = this.#parse(reading.task);
-      this.stored = reading.task;
-      [this.#storeTime, this.#heardAt, this.#heardAtWall] = [reading.now, clock.monotonic(), clock.now()];
-      return reading;
-    } catch (error) {
-      this.#heardAtWall = NaN;
-      throw error;
-    } finally {
-      // Later, so that whatever the answer leads to is under way before a shutdown looks again.
-      queueMicrotask(() => queueMicrotask(() => work.delete(call)));
+  take(stored: StoredTask | null): void {
+    if (stored?.state !== this.stored?.state) {
+      this.state = stored && stored.state === this.#sent?.text ? this.#sent.state : parseState(stored);
     }
-  }
-
-  #parse(stored: StoredTask | null): SharedState | undefined {
-    if (!stored) return undefined;
-    const state = unlessThrows(() => JSON.parse(stored.state) as SharedState | null);
-    if (typeof state?.schedule?.kind === 'string') return state;
-    const error = new SchedulingError(
-      'ERR_STORE_FORMAT',
-      `The stored state of ${printable(this.task.name)} is damaged. Delete its entry.`,
-    );
-    this.link.fail(error);
-    throw error;
+    this.stored = stored;
+    this.#sent = undefined;
   }
 }

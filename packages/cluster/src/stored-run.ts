@@ -1,38 +1,60 @@
-import { hostname } from 'node:os';
 import type { RunRecord } from '../../scheduling/index.js';
-import { messageOf } from '../../support/index.js';
-
-const LONGEST_MESSAGE = 1000;
+import { unlessThrows } from '../../support/index.js';
+import { nodeName } from './node-identity.js';
+import { parseState } from './shared-state.js';
+import { decodeError, encodeError, type StoredError } from './stored-error.js';
+import type { StoredTask, TaskStore } from './task-store.js';
 
 /** An entry of the stored history. Part of the stored format: members may be added, never changed. */
-interface StoredRun extends Omit<RunRecord, 'scheduledAt' | 'startedAt' | 'error' | 'through'> {
+export interface StoredRun extends Omit<RunRecord, 'scheduledAt' | 'startedAt' | 'error' | 'through'> {
   readonly scheduledAt: number;
   readonly startedAt: number;
-  readonly error?: { readonly name: string; readonly message: string };
+  /** By the store's clock, and not before the true end. The release may come much later, if the store was away. */
+  readonly endedAt?: number;
+  readonly error?: StoredError | undefined;
 }
 
-/** A run as the store keeps it. Of an error only the name and message leave this process. */
-export function encodeRun(record: RunRecord, startedAt: number): string {
-  const { outcome, scheduledAt, duration, attempts, manual, fencingToken } = record;
-  const name = (record.error as Partial<Error> | null | undefined)?.name;
-  const error =
-    'error' in record
-      ? { name: typeof name === 'string' ? name : 'Error', message: messageOf(record.error).slice(0, LONGEST_MESSAGE) }
-      : undefined;
-  const node = `${hostname()}:${process.pid}`;
-  const times = { scheduledAt: scheduledAt.getTime(), startedAt, duration };
-  return JSON.stringify({ outcome, ...times, attempts, manual, fencingToken, node, error } satisfies StoredRun);
+/** A run of this node as the store keeps it. The times are by the store's clock. */
+export function encodeRun(
+  record: RunRecord,
+  times: Pick<StoredRun, 'startedAt' | 'endedAt' | 'fencingToken'>,
+): StoredRun {
+  const { outcome, scheduledAt, duration, attempts, manual, fencingToken, reason } = record;
+  const error = 'error' in record ? encodeError(record.error) : undefined;
+  const facts = { duration, attempts, manual, fencingToken, reason, node: nodeName(), error };
+  return { outcome, scheduledAt: scheduledAt.getTime(), ...facts, ...times };
 }
 
 /** Reads what {@link encodeRun} wrote. */
-export function decodeRun(entry: string): RunRecord {
-  const { scheduledAt, startedAt, error, ...rest } = JSON.parse(entry) as StoredRun;
-  const rebuilt =
-    error && Object.assign(new Error(error.message), { name: error.name, stack: `${error.name}: ${error.message}` });
-  return {
-    ...rest,
-    scheduledAt: new Date(scheduledAt),
-    startedAt: new Date(startedAt),
-    ...(rebuilt ? { error: rebuilt } : {}),
-  };
+export function decodeRun({ scheduledAt, startedAt, error, ...rest }: StoredRun): RunRecord {
+  delete (rest as { endedAt?: number }).endedAt;
+  const dates = { scheduledAt: new Date(scheduledAt), startedAt: new Date(startedAt) };
+  return { ...rest, ...dates, ...(error ? { error: decodeError(error) } : {}) };
+}
+
+/** An entry of the history, as the store gives it. */
+export function parseRun(entry: string): StoredRun {
+  return JSON.parse(entry) as StoredRun;
+}
+
+/** The history with the notes that it lacks, newest first. Both are in that order. */
+export function mergeRuns(history: readonly StoredRun[], notes: readonly StoredRun[] = []): StoredRun[] {
+  const isNew = ({ fencingToken, outcome }: StoredRun): boolean =>
+    !history.some((run) => run.fencingToken === fencingToken && run.outcome === outcome);
+  // A note comes before the release of its run, and so after it here.
+  return [...history, ...notes.filter(isNew)].sort(
+    (a, b) => b.startedAt - a.startedAt || (b.fencingToken ?? 0) - (a.fencingToken ?? 0),
+  );
+}
+
+/** When the last run gave up its place. */
+export function endOfLastRun({ releasedAt, lastRun, fencingToken }: StoredTask): number {
+  const run = lastRun === null ? undefined : unlessThrows(() => parseRun(lastRun));
+  return Math.min(releasedAt ?? -Infinity, (run?.fencingToken === fencingToken && run.endedAt) || Infinity);
+}
+
+/** The runs of a task on all nodes, newest first. */
+export async function historyOf(store: TaskStore, task: string): Promise<RunRecord[]> {
+  const [history, reading] = await Promise.all([store.history(task), store.read(task)]);
+  return mergeRuns(history.map(parseRun), parseState(reading.task)?.notes).map(decodeRun);
 }

@@ -63,6 +63,8 @@ export class ApplicationContext implements AsyncDisposable {
   /** @internal Every call of `close()` goes through this, which can so tell who awaits it. */
   wrapClose = (close: () => Promise<void>): Promise<void> => close();
 
+  /** @internal The name of the class that it was started from. */
+  rootName: string | undefined;
   readonly #adapter: ContainerAdapter;
   readonly #conditions: ConditionReport;
   readonly #faults: Faults;
@@ -187,6 +189,7 @@ export class ApplicationContext implements AsyncDisposable {
     roots: readonly Class[],
     { signals, passive }: { signals: boolean; passive?: PassiveStart },
   ): Promise<void> {
+    this.rootName = roots.at(-1)?.name;
     if (signals) this.#releaseSignals = closeOnSignals(() => this.close());
     this.#releaseConfig = this.config.attach(this.logger);
     this.#starting = this.#run(roots, passive).catch((error: unknown) => {

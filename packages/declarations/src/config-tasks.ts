@@ -73,9 +73,9 @@ export async function readConfigTask(section: TaskSection, surroundings: Surroun
   }
   const fn = (task: TaskContext): unknown =>
     withInstance(binding!, (instance) => (instance as Methods)[method!]!(task));
-  const isAsync = method !== undefined && runtime.isAsync(type, method);
+  const async = method === undefined ? undefined : runtime.asyncOf(type, method);
   const label = `Task ${quote(section.name)} (${section.origin})`;
-  return { label, definition, fn, isAsync, problem: problems.join(' ') || undefined, section, binding };
+  return { label, definition, fn, async, problem: problems.join(' ') || undefined, section, binding };
 }
 
 /** A transient trigger is built once, or each reload would find a new trigger and start the task afresh. */

@@ -32,9 +32,9 @@ export class DeclarationReader {
 
   /** The definition of the task `name`, with what the config overrides. */
   definitionOf(declaration: Declaration, name: string): RawDefinition {
-    const { definition: own, isAsync } = declaration;
+    const { definition: own, async } = declaration;
     const definition = this.#overrideOf(declaration, name)?.applyTo(own) ?? own;
-    return isAsync && this.#mayOverlap(definition) ? { ...definition, overlap: 'allow' } : definition;
+    return async && this.#mayOverlap(definition) ? { ...definition, overlap: 'allow' } : definition;
   }
 
   /** Reports the faults of a declaration, and gives its plan if it has none. */

@@ -1,5 +1,6 @@
+import { type TaskOrigin, taskOrigins } from '../../cluster/index.js';
 import type { ApplicationContext } from '../../context/index.js';
-import type { TaskRuntime } from '../../runtime/index.js';
+import type { AsyncTarget, TaskRuntime } from '../../runtime/index.js';
 import {
   DisabledSchedule,
   type RawDefinition,
@@ -9,7 +10,7 @@ import {
   type TaskPlan,
 } from '../../scheduling/index.js';
 import type { TaskSection } from '../../settings/index.js';
-import { messageOf, quote, SchedulingError } from '../../support/index.js';
+import { messageOf, quote, SchedulingError, unlessThrows } from '../../support/index.js';
 import { DeclarationReader } from './declaration-reader.js';
 
 /** A task as somebody wrote it down, before it is validated. */
@@ -18,8 +19,10 @@ export interface Declaration {
   readonly label: string;
   readonly definition: RawDefinition;
   readonly fn: TaskFunction;
-  /** Its method is handed to an executor by `@Async`. */
-  readonly isAsync?: boolean;
+  /** Set if `@Async` hands its method to an executor. */
+  readonly async?: AsyncTarget | undefined;
+  /** Text that tells its service from another whose class has the same name. */
+  readonly fingerprint?: () => string;
   /** What is wrong with its method. */
   readonly problem?: string;
   /** Set if it was declared in config. */
@@ -112,11 +115,25 @@ export class Declarations {
     };
     const task = tasks.schedulerFor(scheduler).schedule(fn, trigger, { ...options, name });
     tasks.keep(task);
+    taskOrigins.set(task, this.#originOf(task, current));
     this.unlisted.delete(declaration);
     this.#succeed(task);
     const declared = Object.assign(current, { task });
     this.#declared.set(declaration, declared);
     this.#byTask.set(task, declared);
+  }
+
+  #originOf(task: ScheduledTask, current: { readonly declaration: Declaration }): TaskOrigin {
+    const { executors } = this.runtime;
+    const { label, definition, fingerprint } = current.declaration;
+    return {
+      defaultName: this.reader.textOf(definition.name) ? undefined : label,
+      fingerprint: () => `${fingerprint?.()} ${JSON.stringify(task.schedule)}`,
+      executor() {
+        const { async } = current.declaration;
+        return async && unlessThrows(() => executors.ready(async.executor));
+      },
+    };
   }
 
   #displace(holder: ScheduledTask): void {

@@ -4,7 +4,7 @@ import type { Activity, Work } from './activity.js';
 import { consumeResult } from './consume.js';
 import { closing, drain, type Drainable, readCloseOptions } from './drain.js';
 import { type Environment, environmentOf, type OwnEnvironment } from './environment.js';
-import { SUBMIT, Submission } from './submission.js';
+import { Submission, SUBMIT } from './submission.js';
 import { asPromised, decorate } from './task-decorator.js';
 import type { CloseOptions, ExecutorStats, Runnable, SubmitOptions, TaskExecutor } from './task-executor.js';
 import { TaskRejectedError } from './task-rejected-error.js';
@@ -35,6 +35,8 @@ export class Dispatcher implements Drainable {
   environment: Environment;
   /** Its calls run on services of another container, on a thread or a node. */
   remote = false;
+  /** Its calls wait in a queue that other nodes serve too, so its own load says nothing of when they start. */
+  queuesElsewhere = false;
   /** Is told of a failure of what was given to `execute`. */
   report = (error: unknown, name: string): void =>
     this.environment.logger.error(`Task ${quote(name)} failed: ${describeError(error)}`);

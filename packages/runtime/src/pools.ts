@@ -86,7 +86,9 @@ export class Pools {
   readonly findStore = (): StoreLink | undefined => {
     const binding = onlyBinding(this.context, TaskStore) as ManagedBinding<TaskStore> | undefined;
     if (!binding) return undefined;
-    const link = this.#links.get(binding) ?? new StoreLink(() => binding.resolve(), { environment: this.context });
+    const link =
+      this.#links.get(binding) ??
+      new StoreLink(() => binding.resolve(), { environment: this.context, root: this.context.rootName });
     return this.#links.set(binding, link).get(binding);
   };
 

@@ -26,6 +26,11 @@ export const DEFAULT_EXECUTOR = 'applicationTaskExecutor';
 export const ERROR_HANDLERS: BeanKind<ErrorHandler> = { base: ErrorHandler, method: 'handleError' };
 export const TASK_DECORATORS: BeanKind<TaskDecorator> = { base: TaskDecorator, method: 'decorate' };
 
+/** The executor of an `@Async` method, by its name; the default has none. */
+export interface AsyncTarget {
+  readonly executor: string | undefined;
+}
+
 /** What scheduling and `@Async` share in one application. Tasks start after all else, and stop before it. */
 export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   override readonly order = Number.MIN_SAFE_INTEGER;
@@ -37,8 +42,8 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   readonly executors: PoolSelector<TaskExecutor>;
   /** The decorators whose post-processor is there, and the actuator once one is made. */
   readonly enabled = new Set<'Scheduled' | 'Async' | 'Actuator'>();
-  /** Whether the calls of a method go to an executor. Set by the post-processor of `@Async`. */
-  isAsync: (type: Class | undefined, method: MethodKey) => boolean = () => false;
+  /** Where the calls of a method go, if to an executor. Set by the post-processor of `@Async`. */
+  asyncOf: (type: Class | undefined, method: MethodKey) => AsyncTarget | undefined = () => undefined;
   readonly #beans = new Map<object, Pick<Beans<object>, 'note'>>();
   #leaveReloads: (() => void) | undefined;
 

@@ -35,8 +35,8 @@ import {
   Task,
   type TaskFunction,
   TaskHost,
-  type TaskOptions,
   taskOptionReaders,
+  type TaskOptions,
   TaskRegistry,
   TaskScheduler,
   type Trigger,
@@ -97,6 +97,8 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
   readonly #own: ReadOptions<typeof schedulerReaders>;
   readonly #closedHooks: (() => void)[] = [];
   #findStore: (() => StoreLink | undefined) | undefined;
+  /** Where a run needs a place. */
+  #runPools: readonly Dispatcher[] | undefined;
   #closing: Promise<void> | undefined;
 
   /** @internal */
@@ -278,6 +280,8 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
 
   #pacerFor(task: Task, { cluster }: Policies): Pacer {
     if (task.pacer instanceof (cluster ? ClusterPacer : LocalPacer)) return task.pacer;
-    return cluster ? new ClusterPacer(task, this.storeFor(task.name), cluster) : new LocalPacer(task);
+    if (!cluster) return new LocalPacer(task);
+    this.#runPools ??= [...new Set([this.pool, dispatcherOf(this.target)])].flatMap((pool) => pool ?? []);
+    return new ClusterPacer(task, { link: this.storeFor(task.name), schedulerPools: this.#runPools, options: cluster });
   }
 }

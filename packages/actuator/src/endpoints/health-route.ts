@@ -48,9 +48,7 @@ async function checkAll(
       },
     ],
     ['executors', () => noneOf({ stalled: runtime.pools.executors().filter(({ stats }) => stats.stalled) })],
-    ...runtime.pools
-      .stores()
-      .map((link): Check => ['taskStore', () => link.call((store) => store.read('health')).then(() => true)]),
+    ...runtime.pools.stores().map((link): Check => ['taskStore', () => link.check().then(() => true)]),
     ...indicators.map((indicator): Check => [indicator.name ?? indicator.constructor.name, () => indicator.health()]),
     ...Object.entries(health),
   ];

@@ -41,7 +41,10 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
     this.#setup = new AsyncSetup(context, runtime);
     this.calls = new AsyncCalls(context, runtime.executors, this.#setup);
     runtime.enabled.add('Async');
-    runtime.isAsync = (type, method) => this.#methodsOf(type)?.has(method) ?? false;
+    runtime.asyncOf = (type, method) => {
+      const methods = this.#methodsOf(type);
+      return methods?.has(method) ? { executor: methods.get(method) } : undefined;
+    };
   }
 
   override bindingAdded(binding: ManagedBinding): void {

@@ -205,12 +205,20 @@ export class ScheduledPostProcessor extends BeanPostProcessor implements Lifecyc
   }
 
   #declare(type: Class, owner: object): Declaration[] {
+    const { sources } = this.#services.get(type)!;
+    const fingerprint = (): string => {
+      const names = [...sources].flatMap(([binding, instance]) =>
+        (instance ?? type) === owner ? binding.knownNames : [],
+      );
+      return `${names.sort().join()} ${Function.prototype.toString.call(type)}`;
+    };
     const declared = [...scheduledMethods.of(type)!].flatMap(([method, all]) =>
       all.map(({ options, parameters }) => ({
         label: labelOf(type, method),
         definition: { ...options, component: owner },
         problem: problemOf(type, owner === type ? undefined : owner, method, parameters),
-        isAsync: this.runtime.isAsync(type, method),
+        async: this.runtime.asyncOf(type, method),
+        fingerprint,
         fn: this.#caller(type, owner, method),
       })),
     );

@@ -7,7 +7,7 @@ export interface TaskContext {
   readonly name: string;
   /** The slot this run serves, whenever it really started. */
   readonly scheduledAt: Date;
-  /** 1, then 2 on the first retry, and so on. */
+  /** 1, then 2 on the first retry, and so on. In a cluster, each time that the slot was cut short counts too. */
   readonly attempt: number;
   /** Aborts on a timeout, a lost lease, on `cancel({ abort: true })`, and when the grace period of a shutdown ends. */
   readonly signal: AbortSignal;

@@ -75,11 +75,12 @@ const clusterReaders = {
     return lease >= SHORTEST_LEASE ? lease : refuse(`a duration of at least ${SHORTEST_LEASE} ms`, input);
   },
   guarantee: readChoice('at-least-once', 'at-most-once'),
+  maxRecoveries: readInteger(0),
 };
 const readCluster: Reader<Cluster | undefined> = (input) => {
   const values = readOptions('cluster', expand(input, 'enabled'), clusterReaders);
-  const { enabled = true, lease = 15_000, guarantee = 'at-least-once' } = values;
-  return enabled ? { lease, guarantee } : undefined;
+  const { enabled = true, lease = 15_000, guarantee = 'at-least-once', maxRecoveries = 4 } = values;
+  return enabled ? { lease, guarantee, maxRecoveries } : undefined;
 };
 
 const readComponent: Reader<object> = (input) =>

@@ -50,6 +50,8 @@ export interface ClusterOptions {
   lease?: Duration;
   /** Whether a run whose holder died is repeated, or recorded as lost. Default `'at-least-once'`. */
   guarantee?: 'at-least-once' | 'at-most-once' | Placeholder;
+  /** How often one slot is repeated after its holder died, before it is recorded as lost. Default 4. */
+  maxRecoveries?: number | Placeholder;
 }
 
 /** The times at which a task does not run. A list is an array, or text with commas. */

@@ -44,6 +44,8 @@ export interface RunOwner<Run> extends ScheduledTask, TaskRules {
 export interface RunSource<Run> {
   /** Shown in the run's context and record. */
   readonly fencingToken?: number;
+  /** How often the slot has been begun before, and cut short. The context's `attempt` counts on from there. */
+  readonly earlierAttempts?: number;
   /** Whether it still wants the run started. */
   readonly wantsRun?: boolean;
   /** The run has got its turn under the overlap policy. */
@@ -52,6 +54,8 @@ export interface RunSource<Run> {
   beforeAttempt?(): void;
   /** A shutdown no longer waits for the run. */
   abandoned?(): void;
+  /** The run has been recorded as a timeout, and has not ended yet. */
+  timedOut?(run: Run): void;
   /** Its outcome is final, though its body is stuck. `ended` follows if the body ever gives up its place. */
   gaveUp?(run: Run): void;
   /** The run has its outcome and holds no place, whether or not it started. */

@@ -178,8 +178,9 @@ export class Run implements Work {
     this.source.beforeAttempt?.();
     if (this.ended) return this.stepAside();
     const { task } = this;
+    const { earlierAttempts = 0, fencingToken } = this.source;
     const attempt = (this.#current = new Attempt(task, this.slot));
-    const context = (this.#context = contextOf(attempt, ++this.attempts, this.source.fencingToken));
+    const context = (this.#context = contextOf(attempt, ++this.attempts + earlierAttempts, fencingToken));
     this.outcome = undefined;
     if (this.attempts === 1) this.#begin();
     const limits = (task.policies.timeout ?? task.policies.abandonAfter) ? this.#limit(attempt) : undefined;
@@ -221,6 +222,7 @@ export class Run implements Work {
         else if (this.outcome === 'timeout') this.#report(reason);
         if (again) task.amend(this);
         else task.record(this);
+        if (!again) this.source.timedOut?.(this);
         attempt.after(0, () => this.#mayRetry() || this.source.gaveUp?.(this));
       },
       abandoned: () => {

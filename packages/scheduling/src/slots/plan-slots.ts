@@ -88,10 +88,15 @@ function slotAfter(timing: Schedule, slot: number): number {
 }
 
 function wakeTime(rules: SlotRules, { runs, wallOffset }: Position, slot: number): number {
-  const { maxRuns, endAt, jitter } = rules.policies;
+  const { maxRuns, endAt } = rules.policies;
   if (slot === Infinity || runs >= maxRuns || Math.floor(slot + wallOffset) > endAt) return Infinity;
-  if (jitter === 0) return slot;
-  return slot + Math.floor(rules.jitterShare(slot) * Math.min(jitter, slotAfter(rules.timing, slot) - slot));
+  return slot + jitterOf(rules, slot);
+}
+
+/** How long after a slot its run starts. */
+export function jitterOf(rules: SlotRules, slot: number): number {
+  const { jitter } = rules.policies;
+  return jitter && Math.floor(rules.jitterShare(slot) * Math.min(jitter, slotAfter(rules.timing, slot) - slot));
 }
 
 function wasBlocked({ timing, policies }: SlotRules, { blockedUntil = -Infinity }: Position, at: number): boolean {

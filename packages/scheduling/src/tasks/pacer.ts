@@ -11,6 +11,9 @@ export interface ScheduleChange {
   readonly revives: boolean;
 }
 
+/** What a user can ask of a task that other processes have to know. */
+export type SharedControl = 'pause' | 'resume' | 'reschedule' | 'abort' | 'remove';
+
 /** Keeps a task's place in its schedule, and gives it a run for each slot. It is all that a task knows of time. */
 export interface Pacer {
   /** The next slot on the wall clock; `Infinity` if none is known. */
@@ -32,9 +35,11 @@ export interface Pacer {
 
   /** The latest run of any process, and those before it. */
   readonly lastRun?: RunRecord | undefined;
+  /** Whether a body in another process is stuck. */
+  readonly stuck?: boolean;
   fetchHistory?(): Promise<RunRecord[]>;
   /** Passes on what the user has asked of the task here. */
-  share?(control: 'pause' | 'resume' | 'reschedule'): void;
+  share?(control: SharedControl): void;
   /** Takes over a manual run, which needs the right to run like any other. */
   runNow?(run: Run): void;
 }

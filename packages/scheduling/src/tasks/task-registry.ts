@@ -99,6 +99,7 @@ export class TaskRegistry {
   remove(name: string, options?: CancelOptions): boolean {
     const task = this.find(name);
     if (!task) return false;
+    if (task instanceof Task) task.pacer.share?.('remove');
     task.cancel(options);
     this.#delete(task);
     return true;

@@ -60,9 +60,7 @@ export class Task implements ScheduledTask, RunOwner<Run> {
   }
 
   get lastRun(): RunRecord | null {
-    // Other processes learn of a timeout only when the run gives up its place.
-    const shared = this.stuck ? undefined : this.pacer.lastRun;
-    return shared ?? (this.#log?.size ? this.#log.get(0) : null);
+    return this.pacer.lastRun ?? (this.#log?.size ? this.#log.get(0) : null);
   }
 
   get history(): RunRecord[] {
@@ -78,7 +76,7 @@ export class Task implements ScheduledTask, RunOwner<Run> {
   }
 
   get stuck(): boolean {
-    return this.#queue?.active.toArray().some(({ stuck }) => stuck) ?? false;
+    return this.pacer.stuck === true || (this.#queue?.active.toArray().some(({ stuck }) => stuck) ?? false);
   }
 
   get enabled(): boolean {
@@ -134,6 +132,7 @@ export class Task implements ScheduledTask, RunOwner<Run> {
   cancel(options?: CancelOptions): void {
     warnOfIgnored(this.host.logger, options, CANCEL);
     const abort = options?.abort && unlessThrows(() => readBoolean(options.abort)) !== false;
+    if (abort) this.pacer.share?.('abort');
     const first = !this.cancelled;
     this.status = 'cancelled';
     this.suspend();

@@ -59,6 +59,7 @@ export const TASK_KEYS: Readonly<Record<string, KeyDescription>> = {
   'cluster.enabled': key(flag, 'Runs each slot on one node only, through the task store'),
   'cluster.lease': key(duration, 'How long a silent holder keeps a run'),
   'cluster.guarantee': key(choice('at-least-once', 'at-most-once'), 'Whether a run whose holder died is repeated'),
+  'cluster.max-recoveries': key(count(0), 'How often one slot is repeated after its holder died'),
   'start-at': key(text, 'No slot before this instant runs: ISO-8601 with an offset'),
   'end-at': key(text, 'No slot after this instant runs: ISO-8601 with an offset'),
   'max-runs': key(count(1), 'Completes after this many runs'),
