@@ -21,6 +21,7 @@ export interface TestServer {
 
 interface Recipe {
   folder: string;
+  /** May write a file of settings first. */
   command(port: number): string[];
   url(port: number): string;
   ready: RegExp;
@@ -35,14 +36,20 @@ function findPostgres(): string | undefined {
     ...(process.env.PATH ?? '').split(path.delimiter),
     spawnSync('pg_config', ['--bindir'], { encoding: 'utf8' }).stdout?.trim() ?? '',
     ...versions.map((version) => path.join(debian, version, 'bin')),
-  ].find((folder) => folder && ['initdb', 'postgres'].every((name) => existsSync(path.join(folder, name))));
+  ].find(
+    (folder) => folder && ['initdb', 'postgres', 'pg_basebackup'].every((name) => existsSync(path.join(folder, name))),
+  );
 }
 
 const postgresFolder = findPostgres();
 export const hasPostgres = postgresFolder !== undefined;
 export const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
 
+// Debian puts it where only root's PATH looks.
+export const pgbouncer = ['pgbouncer', '/usr/sbin/pgbouncer'].find((it) => spawnSync(it, ['--version']).status === 0);
+
 export const howToInstall = {
+  pgbouncer: 'PgBouncer is not installed: "apt-get install pgbouncer" or "brew install pgbouncer"',
   redis: 'redis-server is not installed: "apt-get install redis-server" or "brew install redis"',
   postgres: 'PostgreSQL is not installed: "apt-get install postgresql" or "brew install postgresql"',
 };
@@ -98,7 +105,8 @@ async function launch(recipe: Recipe, port: number): Promise<() => Promise<void>
   };
 }
 
-async function serve(recipe: Recipe, attempts = 3): Promise<TestServer> {
+/** Starts a server on a free port. Its folder goes with it. */
+export async function serve(recipe: Recipe, attempts = 3): Promise<TestServer> {
   const port = await freePort();
   const remove = () => rm(recipe.folder, { recursive: true, force: true, maxRetries: 3 });
   let crash: () => Promise<void>;
@@ -123,7 +131,11 @@ async function serve(recipe: Recipe, attempts = 3): Promise<TestServer> {
 }
 
 /** Starts Redis. It comes back empty from a crash, unless `appendonly` makes it sync each write to disk. */
-export async function startRedis({ appendonly = false, cluster = false } = {}): Promise<TestServer> {
+export async function startRedis({
+  appendonly = false,
+  cluster = false,
+  args = [] as string[],
+} = {}): Promise<TestServer> {
   if (!hasRedis) throw new Error(howToInstall.redis);
   const folder = await mkdtemp(path.join(tmpdir(), 'scheduling-redis-'));
   const bus = cluster ? ['--cluster-enabled', 'yes', '--cluster-port', `${await freePort()}`] : [];
@@ -131,7 +143,7 @@ export async function startRedis({ appendonly = false, cluster = false } = {}): 
     folder,
     command: (port) => [
       ...['redis-server', '--bind', '127.0.0.1', '--port', `${port}`, '--dir', folder, '--save', ''],
-      ...['--appendonly', appendonly ? 'yes' : 'no', '--appendfsync', 'always', ...bus],
+      ...['--appendonly', appendonly ? 'yes' : 'no', '--appendfsync', 'always', ...bus, ...args],
     ],
     url: (port) => `redis://127.0.0.1:${port}`,
     ready: /ready to accept connections/i,
@@ -139,18 +151,28 @@ export async function startRedis({ appendonly = false, cluster = false } = {}): 
   });
 }
 
-/** Starts PostgreSQL, with the superuser `postgres` and no password. */
-export async function startPostgres(): Promise<TestServer> {
-  if (!postgresFolder) throw new Error(howToInstall.postgres);
-  const folder = await mkdtemp(path.join(tmpdir(), 'scheduling-postgres-'));
+/** A new folder, and the user to run its server as: PostgreSQL and PgBouncer refuse to run as root. */
+export async function unprivilegedFolder(name: string) {
+  const folder = await mkdtemp(path.join(tmpdir(), `scheduling-${name}-`));
   const idOfNobody = (flag: string) => Number(spawnSync('id', [flag, 'nobody'], { encoding: 'utf8' }).stdout);
-  // PostgreSQL refuses to run as root.
   const user = process.getuid?.() === 0 ? { uid: idOfNobody('-u'), gid: idOfNobody('-g') } : undefined;
+  if (user) await chown(folder, user.uid, user.gid);
+  return { folder, user };
+}
+
+/** Starts PostgreSQL, with the superuser `postgres` and no password. */
+export function startPostgres(): Promise<TestServer> {
+  return startPostgresFrom('initdb', ['-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C']);
+}
+
+/** Starts PostgreSQL on the data that one of its programs makes. */
+export async function startPostgresFrom(program: 'initdb' | 'pg_basebackup', args: string[]): Promise<TestServer> {
+  if (!postgresFolder) throw new Error(howToInstall.postgres);
+  const { folder, user } = await unprivilegedFolder('postgres');
   const data = path.join(folder, 'data');
   try {
-    if (user) await chown(folder, user.uid, user.gid);
-    const settings = ['-D', data, '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync'];
-    await promisify(execFile)(path.join(postgresFolder, 'initdb'), settings, { cwd: folder, ...user });
+    const settings = ['-D', data, '--no-sync', ...args];
+    await promisify(execFile)(path.join(postgresFolder, program), settings, { cwd: folder, ...user });
   } catch (error) {
     await rm(folder, { recursive: true, force: true });
     throw error;
@@ -163,7 +185,7 @@ export async function startPostgres(): Promise<TestServer> {
       ...['-c', 'unix_socket_directories=', '-c', 'shared_buffers=16MB'],
     ],
     url: (port) => `postgres://postgres@127.0.0.1:${port}/postgres`,
-    ready: /ready to accept connections/,
+    ready: /ready to accept (read.only )?connections/,
     // An immediate shutdown: like SIGKILL it forces crash recovery, but it takes the backends along.
     crashSignal: 'QUIT',
   });
