@@ -39,6 +39,11 @@ export class StoreLink {
   #store: Promise<TaskStore> | undefined;
   #loggedAt = -Infinity;
   #outageLogged = false;
+  readonly #warnings = new Set<string>();
+  readonly #warn = (message: string): void => {
+    if (!this.#warnings.has(message)) this.owner.environment.logger.warn(message);
+    this.#warnings.add(message);
+  };
 
   constructor(
     private readonly resolve: () => TaskStore | Promise<TaskStore>,
@@ -84,7 +89,7 @@ export class StoreLink {
   apply(operations: readonly StoreOperation[], timeout?: number): Promise<StoreBatchResult> {
     const writes = operations.some(({ kind }) => kind !== 'read');
     const wrote = writes ? ({ answers }: StoreBatchResult) => answers.some((answer) => answer?.applied) : undefined;
-    return this.call((store) => applyOperations(store, operations, { timeout }), { timeout, wrote });
+    return this.call((store) => applyOperations(store, operations, { timeout, warn: this.#warn }), { timeout, wrote });
   }
 
   /** Rejects unless the store can be read, and has taken the last write. */

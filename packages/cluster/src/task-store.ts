@@ -100,6 +100,8 @@ export interface StoreChanges {
 export interface StoreCallOptions {
   /** The milliseconds after which the caller gives up. A store should then drop the connection that it used. */
   readonly timeout?: number;
+  /** Tells operators of a set-up that puts the guarantee at risk. Each message is logged once. */
+  readonly warn?: (message: string) => void;
 }
 
 /** Where the nodes of a cluster agree on who runs what. Each method is atomic. Also the service identifier. */

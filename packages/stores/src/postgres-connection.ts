@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import { IDLE_TIMEOUT, withinTimeout } from './connection-limits.js';
+import { CONNECT_TIMEOUT, Deadline, IDLE_TIMEOUT } from './connection-limits.js';
 import { surviveErrors } from './survive-errors.js';
 
 /** What the store needs of a `pg` pool or a PGlite database. */
@@ -24,7 +24,6 @@ interface Pool extends PostgresClient, EventEmitter {
 
 /** Two batches, the look for changes, and renewals. */
 const MOST_CONNECTIONS = 4;
-const CONNECT_TIMEOUT = 5000;
 const TOO_MANY_CONNECTIONS = /^53300$/;
 /** SQLSTATEs after which a connection is as good as before: a lost race, or something wrong with the statement. */
 const HARMLESS = /^(40|23|42|3F)/;
@@ -79,10 +78,11 @@ function besidePool(shared: Pool): PostgresConnection {
 
   return async (sql, values, timeout) => {
     if (shared.ending) return shared.query(sql, values);
+    const deadline = new Deadline(timeout);
     const connecting = own.connect();
     let client: PooledClient;
     try {
-      client = await withinTimeout(connecting, timeout);
+      client = await deadline.meet(connecting);
     } catch (error) {
       connecting.then(
         (late) => late.release(false),
@@ -94,7 +94,7 @@ function besidePool(shared: Pool): PostgresConnection {
     }
     let broken = false;
     try {
-      return await withinTimeout(client.query(sql, values), timeout);
+      return await deadline.meet(client.query(sql, values));
     } catch (error) {
       // It may be half open, or lead to a server that is no longer the primary.
       broken = !hasState(error, HARMLESS);

@@ -1,57 +1,81 @@
-import { InvalidOptionsError, messageOf } from '../../support/index.js';
+import type { EventEmitter } from 'node:events';
+import type { StoreCallOptions } from '../../cluster/index.js';
+import { messageOf } from '../../support/index.js';
+import { Deadline } from './connection-limits.js';
+import { ioRedisLocator } from './ioredis-locator.js';
+import { nodeRedisLocator } from './node-redis-locator.js';
+import { OwnRedisConnection } from './own-redis-connection.js';
+import {
+  adapt,
+  type Duplicate,
+  type IoRedisClient,
+  isRefusal,
+  type Locator,
+  type NodeRedisClient,
+  type RedisScript,
+  runScript,
+  type ScriptInput,
+} from './redis-client.js';
+import { withReplicas } from './with-replicas.js';
 import { surviveErrors } from './survive-errors.js';
 
-/** What the store needs of an `ioredis` client or cluster. */
-export interface IoRedisClient {
-  /** Sends `EVAL`. */
-  eval(script: string, keyCount: number, ...keysAndArguments: string[]): Promise<unknown>;
-  /** Sends `EVALSHA`. */
-  evalsha(digest: string, keyCount: number, ...keysAndArguments: string[]): Promise<unknown>;
-}
-
-/** What the store needs of a `redis` client or cluster. */
-export interface NodeRedisClient {
-  /** Sends `EVAL`. */
-  eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
-  /** Sends `EVALSHA`. */
-  evalSha(digest: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
-}
-
-/** A Lua script with its SHA-1 digest. */
-export interface RedisScript {
-  readonly text: string;
-  readonly digest: string;
+/** How a script is run. */
+export interface RedisCallOptions extends StoreCallOptions {
+  /** Where the number of the master's replicas is kept, under Sentinel. */
+  readonly replicasKey: string;
 }
 
 /** Runs a script, and gives up after `timeout` if it can. */
-export type RedisConnection = (
-  script: RedisScript,
-  call: { keys: string[]; arguments: string[] },
-  timeout?: number,
-) => Promise<unknown>;
+export type RedisConnection = (script: RedisScript, input: ScriptInput, options: RedisCallOptions) => Promise<unknown>;
 
-/** The way to the server for the stores on `client`. */
+const connections = new WeakMap<object, RedisConnection>();
+
+/**
+ * The way to the server for the stores on `client`. That is a copy of the client where one can be made, so that a renewal
+ * never waits behind the application's commands, and a connection that hangs can be replaced.
+ */
 export function redisConnectionOf(client: IoRedisClient | NodeRedisClient): RedisConnection {
-  const adapted = adapt(client);
+  const shared = adapt(client);
   surviveErrors(client);
-  return ({ text, digest }, call) =>
-    adapted.evalSha(digest, call).catch((error: unknown) => {
-      // A restart or a failover empties the script cache.
-      if (messageOf(error).includes('NOSCRIPT')) return adapted.eval(text, call);
-      throw error;
-    });
+  if (connections.has(client)) return connections.get(client)!;
+  const locate = ioRedisLocator(client) ?? nodeRedisLocator(client);
+  if (!locate) return (script, input) => runScript(shared, script, input);
+  connections.set(client, besideClient(client as typeof client & EventEmitter, locate));
+  return connections.get(client)!;
 }
 
-function adapt(client: IoRedisClient | NodeRedisClient): NodeRedisClient {
-  if (typeof (client as NodeRedisClient)?.evalSha === 'function') return client as NodeRedisClient;
-  const io = client as IoRedisClient;
-  if (typeof io?.evalsha !== 'function') {
-    // Not quoted: a URL holds a password.
-    const message = 'expected a client of ioredis or redis, such as new Redis(url) or await createClient().connect().';
-    throw new InvalidOptionsError('RedisTaskStore', [{ option: '', message }]);
-  }
-  return {
-    eval: (script, { keys, arguments: values }) => io.eval(script, keys.length, ...keys, ...values),
-    evalSha: (digest, { keys, arguments: values }) => io.evalsha(digest, keys.length, ...keys, ...values),
+function besideClient(client: (IoRedisClient | NodeRedisClient) & EventEmitter, locate: Locator): RedisConnection {
+  const shared = adapt(client);
+  let own: OwnRedisConnection | undefined;
+  // A cluster of node-redis has the second name for it.
+  for (const closed of ['end', 'disconnect']) client.on(closed, () => own?.retire());
+
+  return async (script, input, { timeout, warn, replicasKey }) => {
+    const deadline = new Deadline(timeout);
+    const destination = await deadline.meet(locate());
+    if (!destination) return runScript(shared, script, input);
+    if (!own?.serves(destination)) {
+      own?.retire();
+      own = new OwnRedisConnection(destination);
+    }
+    const { age } = own;
+    let connected = false;
+    const call = (duplicate: Duplicate): Promise<unknown> => {
+      connected = true;
+      const run = (): Promise<unknown> => runScript(duplicate.client, script, input);
+      if (!duplicate.waitForReplicas) return run();
+      return withReplicas(duplicate, run, { key: replicasKey, age, timeout: deadline.timeout, warn });
+    };
+    try {
+      return await own.use(call, deadline);
+    } catch (error) {
+      if (connected ? !messageOf(error).startsWith('NOAUTH') : !isRefusal(error)) throw error;
+      // The server may be full, or the application may have logged in with a command.
+      warn?.(
+        `Redis refused the task store a connection of its own (${messageOf(error)}), so its calls wait behind the ` +
+          "application's. Give the client its password as an option, and leave room under maxclients.",
+      );
+      return runScript(shared, script, input);
+    }
   };
 }

@@ -2,12 +2,8 @@ import { createHash } from 'node:crypto';
 import type { StoreBatchResult, StoreCallOptions, StoreChanges, StoreOperation } from '../../cluster/index.js';
 import { quote, readOptions } from '../../support/index.js';
 import { type ApplyOptions, BatchingTaskStore } from './batching-task-store.js';
-import {
-  type IoRedisClient,
-  type NodeRedisClient,
-  type RedisConnection,
-  redisConnectionOf,
-} from './redis-connection.js';
+import type { IoRedisClient, NodeRedisClient } from './redis-client.js';
+import { type RedisConnection, redisConnectionOf } from './redis-connection.js';
 import { REDIS_SCRIPT } from './redis-script.js';
 import {
   decodeAnswer,
@@ -56,8 +52,8 @@ export class RedisTaskStore extends BatchingTaskStore {
     return listOf<string>(await this.#run(['history'], this.#keysOf(task))).map(decodeText);
   }
 
-  override async readChanges(cursor = '0', { timeout }: StoreCallOptions = {}): Promise<StoreChanges> {
-    const [next, changed] = await this.#run<[string, [string, string][]]>(['changes', cursor], [], timeout);
+  override async readChanges(cursor = '0', options?: StoreCallOptions): Promise<StoreChanges> {
+    const [next, changed] = await this.#run<[string, [string, string][]]>(['changes', cursor], [], options);
     return { cursor: next, revisions: listOf(changed).map(([task, revision]) => [decodeText(task), Number(revision)]) };
   }
 
@@ -79,10 +75,7 @@ export class RedisTaskStore extends BatchingTaskStore {
   }
 
   /** @internal */
-  protected async applyAll(
-    operations: readonly StoreOperation[],
-    { timeout }: ApplyOptions,
-  ): Promise<StoreBatchResult> {
+  protected async applyAll(operations: readonly StoreOperation[], options: ApplyOptions): Promise<StoreBatchResult> {
     const keys = operations.flatMap(({ kind, task }) =>
       kind === 'release' ? this.#keysOf(task) : this.#keyOf('task', task),
     );
@@ -90,7 +83,7 @@ export class RedisTaskStore extends BatchingTaskStore {
       const { kind, revision, state, nextDue, slot, owner, lease, entry, keep } = flatten(operation);
       return [kind, revision, state, nextDue, slot, owner, lease, entry, keep].map(toLua);
     });
-    const [now, answers] = await this.#run<[string, RawAnswer[]]>(['batch', JSON.stringify(asked)], keys, timeout);
+    const [now, answers] = await this.#run<[string, RawAnswer[]]>(['batch', JSON.stringify(asked)], keys, options);
     return { now: Number(now), answers: operations.map((operation, at) => decodeAnswer(answers[at]!, operation)) };
   }
 
@@ -102,9 +95,10 @@ export class RedisTaskStore extends BatchingTaskStore {
     return [this.#keyOf('task', task), this.#keyOf('history', task)];
   }
 
-  async #run<Reply>(values: string[], keys: string[] = [], timeout?: number): Promise<Reply> {
+  async #run<Reply>(values: string[], keys: string[] = [], options?: StoreCallOptions): Promise<Reply> {
     const call = { keys: [`${this.#prefix}:format`, `${this.#prefix}:changes`, ...keys], arguments: values };
-    const [status, reply] = ((await this.#connection(SCRIPT, call, timeout)) as unknown[]).map(String);
+    const sent = await this.#connection(SCRIPT, call, { ...options, replicasKey: `${this.#prefix}:replicas` });
+    const [status, reply] = (sent as unknown[]).map(String);
     if (status === 'format') throw unknownFormat(`The Redis namespace ${quote(this.#namespace)}`, reply);
     return JSON.parse(reply!) as Reply;
   }

@@ -1,0 +1,13 @@
+/**
+ * The prototype that `client` has `method` from, unless a subclass, a wrapper or a spy has replaced it. Those expect to
+ * see the calls. Tracing libraries patch the prototype itself, which a copy of the client shares.
+ */
+export function originOf(client: object, method: string): object | undefined {
+  const definers: object[] = [];
+  for (let each: object | null = client; each; each = Object.getPrototypeOf(each) as object | null) {
+    if (Object.hasOwn(each, method)) definers.push(each);
+  }
+  const [origin] = definers;
+  if (!origin || origin === client || definers.length > 1) return undefined;
+  return Reflect.get(client, method) === Reflect.get(origin, method) ? origin : undefined;
+}
