@@ -103,7 +103,9 @@ export class ClusterAdmin {
 
   /** The runs that are under way on any node. */
   async running(): Promise<ClusterRun[]> {
-    const { now, entries } = await this.#read(this.#store.listTasks ? await this.#names() : await this.#declared());
+    const changed = (await this.#store.readChanges?.(undefined))?.revisions.map(([task]) => task) ?? [];
+    const names = [...new Set([...changed, ...(await this.#declared())])].filter((name) => !isNodeKey(name));
+    const { now, entries } = await this.#read(names.sort());
     return [...entries].flatMap(([task, stored]) => {
       const [{ lease, fencingToken }, state] = [stored, parseState(stored)];
       if (!lease || lease.expiresAt <= now) return [];

@@ -60,6 +60,10 @@ export class ClusterLoop {
     return this.link.owner.environment.logger;
   }
 
+  get size(): number {
+    return this.#members.size;
+  }
+
   /** How long a call may take. A connection that hangs is then replaced within about a lease. */
   get timeout(): number {
     return Math.min(LONGEST_CALL, Math.max(SHORTEST_CALL, (this.lease * 2) / 3));

@@ -1,4 +1,4 @@
-import { type Activity, type Dispatcher, dispatcherOf } from '../../execution/index.js';
+import { type Dispatcher, dispatcherOf } from '../../execution/index.js';
 import {
   Alarm,
   type Cluster,
@@ -13,8 +13,9 @@ import {
   type SharedControl,
   type Task,
 } from '../../scheduling/index.js';
-import { ClusterLoop, type Member } from './cluster-loop.js';
+import { ClusterLoop } from './cluster-loop.js';
 import { LeaseHolder } from './lease-holder.js';
+import { Membership, type MembershipOwner } from './membership.js';
 import type { Declarant } from './node-directory.js';
 import { runsOf } from './shared-state.js';
 import { stableShare } from './shares.js';
@@ -28,10 +29,10 @@ import { taskOrigins } from './task-origin.js';
 import type { StoreAnswer, StoreOperation } from './task-store.js';
 import { TaskTurns, type TurnsOwner } from './task-turns.js';
 
-const RETRY_AFTER = { failed: 1000, locked: 20 };
+const RETRY_AFTER = { failed: 1000, locked: 5 };
 
 /** Paces a task by the store: its clock, its next due time, its lease. The node's loop carries what it asks. */
-export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
+export class ClusterPacer extends Alarm implements Pacer, MembershipOwner, TurnsOwner {
   readonly view = new StoreView();
   readonly intent = new TaskIntent();
   readonly notes = new TaskNotes();
@@ -42,13 +43,11 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
   key: string;
   /** The options of the last time that the task had any: a disabled task has none. */
   options: Cluster;
-  /** It joins the loop when its alarm first fires, so that an application which is only checked calls no store. */
-  #phase: 'new' | 'joining' | 'joined' = 'new';
+  readonly #membership: Membership = new Membership(this);
   /** Where it goes when its alarm fires. */
   #lane: Lane = 'due';
-  /** While it has something under way that a shutdown has to wait for, or a finished run would be run again. */
-  #work: Activity | undefined = undefined;
-  #standing: Declarant['standing'] | undefined = undefined;
+  /** How long it waits if its entry is locked again. */
+  #lockedWait = RETRY_AFTER.locked;
 
   constructor(
     readonly task: Task,
@@ -177,12 +176,11 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
   share(control: SharedControl): void {
     const { task, intent, view } = this;
     if (control === 'remove') {
-      const known = view.state && this.scheduled && !taskOrigins.has(task);
-      intent.removal = known ? this.#endingGeneration() === (view.state!.generation ?? 0) : false;
+      if (view.state && this.scheduled && !taskOrigins.has(task)) intent.removal = this.#endingGeneration();
     } else if (control !== 'abort' || this.holder.held) this.notes.addAction(control, task.host.clock);
     if (control === 'reschedule') intent.publication = 'changed';
     if (control === 'pause' || control === 'resume') intent.pause = control === 'pause';
-    if (task.host.phase === 'open' && this.#owesNews) this.hurry('due');
+    if (task.host.phase === 'open' && this.owesNews) this.hurry('due');
   }
 
   runNow(run: Run): void {
@@ -193,6 +191,11 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
     this.hurry('due');
   }
 
+  joined(key: string, identity: string | undefined): void {
+    [this.key, this.notes.identity] = [key, identity];
+    if (!taskOrigins.has(this.task)) this.intent.arrive(this.loop.ended.get(key));
+  }
+
   complete(): void {
     const { task } = this;
     if (!taskOrigins.has(task)) this.loop.ended.add(this.key, this.view.state!.generation ?? 0);
@@ -200,12 +203,13 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
   }
 
   hurry(lane: Lane): void {
-    this.#holdShutdown();
+    this.#membership.holdShutdown();
     this.#enqueue(lane);
   }
 
   refresh(): void {
-    if (!this.scheduled) return;
+    // One that has left its slot to another node is about to look anyway.
+    if (!this.scheduled || (this.batch && this.#lane === 'look')) return;
     this.#turns.fresh = false;
     this.loop.queue.add(this, 'look');
   }
@@ -217,14 +221,14 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
   nextOperation(now: number | undefined, lane: Lane): StoreOperation | undefined {
     const { holder, task } = this;
     if (!holder.manual?.wanted) holder.refuseManual('stopped');
-    const wanted = this.scheduled || holder.releasing || holder.manual || this.#owesNews || this.#turns.claims.any;
+    const wanted = this.scheduled || holder.releasing || holder.manual || this.owesNews || this.#turns.claims.any;
     const turn = wanted ? this.#turns.next(lane === 'look' && !this.#turns.fresh ? undefined : now) : undefined;
     task.host.engine.disarm(this);
     if (turn && turn.kind !== 'wait') {
-      if (turn.kind !== 'read') this.#holdShutdown();
+      if (turn.kind !== 'read') this.#membership.holdShutdown();
       return turn;
     }
-    this.#releaseShutdown();
+    this.#membership.releaseShutdown();
     this.#updateStanding();
     // A pending alarm is also what keeps the process alive.
     if (turn) this.#wakeAfter(Math.max(1, Math.min(turn.until - now!, DECLARE_INTERVAL)), turn.lane);
@@ -233,6 +237,7 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
 
   answered(operation: StoreOperation, answer: StoreAnswer): void {
     this.#turns.answered(operation, answer);
+    if (operation.kind !== 'read') this.#lockedWait = RETRY_AFTER.locked;
     if (!this.holder.releasing) this.loop.queue.add(this, 'due');
     else if (operation.kind === 'release') this.hurry('settle');
   }
@@ -243,13 +248,16 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
     // The claim may have been granted to a node that is leaving. A shutdown waits for one try at handing it back.
     if (operation.kind === 'claim' && !scheduled) return this.hurry('settle');
     // A lock passes at once, but a shutdown does not wait for a store that fails.
-    if (why === 'failed' || (holder.releasing && !holder.releasing.safe)) this.#releaseShutdown();
-    this.#wakeAfter(Math.min(RETRY_AFTER[why], this.options.lease / 3), holder.releasing ? 'settle' : 'due');
+    if (why === 'failed' || (holder.releasing && !holder.releasing.safe)) this.#membership.releaseShutdown();
+    const wait = why === 'failed' ? RETRY_AFTER.failed : Math.min(RETRY_AFTER.failed, (this.#lockedWait *= 2));
+    this.#wakeAfter(Math.min(wait, this.options.lease / 3), holder.releasing ? 'settle' : 'due');
   }
 
-  get #owesNews(): boolean {
+  get owesNews(): boolean {
     return (
-      this.intent.pause !== undefined || this.intent.removal || (this.notes.pending && this.view.state !== undefined)
+      this.intent.pause !== undefined ||
+      this.intent.removal !== undefined ||
+      (this.notes.pending && this.view.state !== undefined)
     );
   }
 
@@ -259,31 +267,13 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
 
   #enqueue(lane: Lane): void {
     this.#turns.fresh = false;
-    if (this.#phase === 'joined') return this.loop.queue.add(this, lane);
-    if (this.#phase === 'joining') return;
-    this.#phase = 'joining';
-    const settle = (key: string, identity: string | undefined): void => {
-      [this.key, this.notes.identity, this.#phase] = [key, identity, 'joined'];
-      if (!taskOrigins.has(this.task)) this.intent.arrive(this.loop.ended.get(key));
-      this.#updateStanding();
-      this.#enqueue('due');
-    };
-    this.loop.twins.add({ task: this.task, settle });
+    this.#membership.enqueue(lane);
   }
 
   #updateStanding(): void {
-    if (this.#phase !== 'joined') return;
-    const { standing, task, loop } = this;
-    if (standing === this.#standing) return;
-    const left = this.#standing === 'following';
-    this.#standing = standing;
-    loop.update(this, this.options.lease);
-    if (!left) return;
-    loop.room.leave(this);
-    if (task.cancelled && this.view.state && !taskOrigins.has(task)) loop.ended.add(this.key, this.#endingGeneration());
-    const leaving = task.host.phase === 'stopped' && loop.nodes.leave();
-    const work = leaving && task.host.work.add({ name: 'leaving the cluster', started: true, abandon() {} });
-    if (work) void leaving.then(() => task.host.work.delete(work));
+    const { task } = this;
+    const ended = this.#membership.update() && task.cancelled && this.view.state && !taskOrigins.has(task);
+    if (ended) this.loop.ended.add(this.key, this.#endingGeneration());
   }
 
   #wakeAfter(wait: number, lane: Lane = 'due'): void {
@@ -293,18 +283,8 @@ export class ClusterPacer extends Alarm implements Pacer, Member, TurnsOwner {
     host.engine.disarm(this);
     // A finished run that is not released is run again, so that is tried even during a shutdown, while it can help.
     const ending = holder.releasing && (host.phase !== 'stopped' || holder.releasing.safe);
-    const owes = this.#owesNews && (host.phase === 'open' || this.#work !== undefined);
+    const owes = this.#membership.holdsShutdown || (this.owesNews && host.phase === 'open');
     this.#lane = lane;
     if (ending || owes || this.scheduled || holder.manual) host.engine.arm(this, host.clock.monotonic() + wait);
-  }
-
-  #holdShutdown(): void {
-    const { host, name } = this.task;
-    this.#work ??= host.work.add({ name: `${name} (a call to the task store)`, started: true, abandon() {} });
-  }
-
-  #releaseShutdown(): void {
-    if (this.#work) this.task.host.work.delete(this.#work);
-    this.#work = undefined;
   }
 }

@@ -11,7 +11,8 @@ export class TaskIntent {
   publication: Publication = 'changed';
   /** A pause or a resume. */
   pause: boolean | undefined = undefined;
-  removal = false;
+  /** The generation that has been removed here. */
+  removal: number | undefined = undefined;
   /** While a task that was added in code has not found its place: the generation that it must not continue, if any. */
   #newcomer: { readonly ended: number | undefined } | undefined = undefined;
   #joined = 0;
@@ -38,10 +39,10 @@ export class TaskIntent {
   }
 
   /** Takes in the stored state, and pauses or resumes the task as that says. */
-  hear(task: Task, state: SharedState, scheduled: boolean): void {
-    if (this.generationAfter(state) !== undefined) return;
+  hear(task: Task, state: SharedState | undefined, scheduled: boolean): void {
+    if (!state || state.removed || (state.generation ?? 0) !== this.removal) this.removal = undefined;
+    if (!state || this.generationAfter(state) !== undefined) return;
     if (this.#newcomer) [this.#newcomer, this.#joined] = [undefined, state.generation ?? 0];
-    if (state.removed) this.removal = false;
     if (state.paused === this.pause) this.pause = undefined;
     if (!scheduled) return;
     if (this.pause === undefined) task[state.paused ? 'pauseHere' : 'resumeHere']();

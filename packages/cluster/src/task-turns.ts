@@ -17,6 +17,8 @@ export interface TurnsOwner extends SlotRules, HolderOwner, Requester {
   readonly options: Cluster;
   /** Whether the task takes part in its schedule. */
   readonly scheduled: boolean;
+  /** Whether it has something to tell the store besides its runs. */
+  readonly owesNews: boolean;
   readonly intent: TaskIntent;
   readonly view: StoreView;
   readonly holder: LeaseHolder;
@@ -64,6 +66,9 @@ export class TaskTurns {
     if (release) return release;
     if (now === undefined || (!this.fresh && (!view.state || this.claims.any))) return read;
     if (view.damaged) return FOR_NEWS;
+    const until = this.#leftToOthersUntil(now);
+    // Most likely another node has it by then, which a read shows at less cost than a claim.
+    if (now < until) return { kind: 'wait', until, lane: 'look' };
     const step = this.#withNotes(this.#decide(now));
     if (step.kind === 'write') return this.#send(step);
     if (step.kind === 'claim') return this.#claim(step, now);
@@ -91,7 +96,7 @@ export class TaskTurns {
       holder.refuseManual('unclaimed');
     }
     if (view.state) notes.confirm(view.state);
-    if (view.state) intent.hear(task, view.state, scheduled);
+    intent.hear(task, view.state, scheduled);
     for (const { slot, reason, through } of (granted?.step ?? (applied ? step : undefined))?.skipped ?? []) {
       new Run(task, { slot, kind: 'slot', source: { ended() {} } }).skip(reason, through);
     }
@@ -109,6 +114,16 @@ export class TaskTurns {
   #endExchange(): void {
     if (this.#sent) this.owner.loop.room.giveBack(this.#sent.pools);
     this.#sent = undefined;
+  }
+
+  /** If the slot is due and it is another node's turn, this one does nothing for a while, unless it has been asked to. */
+  #leftToOthersUntil(now: number): number {
+    const { owner } = this;
+    const { view, loop, intent, holder } = owner;
+    const { stored, state } = view;
+    const isDue = stored && stored.nextDue !== null && stored.nextDue <= now && !stored.lease;
+    if (!isDue || owner.owesNews || holder.manual || intent.publication !== 'published') return -Infinity;
+    return loop.nodes.isFirstInLine(owner.key, state!.runs) ? -Infinity : courtesyEnd(owner, stored, state!, loop.size);
   }
 
   #decide(now: number): Step {
@@ -152,7 +167,7 @@ export class TaskTurns {
     const { held } = holder;
     const stuck = held?.run!.stuck ? held.fencingToken : undefined;
     if (held && stuck !== state.stuck && (stuck || state.stuck === held.fencingToken)) state = { ...state, stuck };
-    if (intent.removal) state = { ...state, removed: true };
+    if (intent.removal === (state.generation ?? 0)) state = { ...state, removed: true };
     if (state === base) return step;
     return 'state' in step ? { ...step, state } : { kind: 'write', state, nextDue: view.stored!.nextDue };
   }
@@ -160,11 +175,6 @@ export class TaskTurns {
   #claim(step: Claim, now: number): StoreOperation | Wait {
     const { owner } = this;
     const { view, loop, key, options } = owner;
-    if (step.purpose === 'slot' && !loop.nodes.isFirstInLine(key, view.state!.runs)) {
-      const until = courtesyEnd(owner, view.stored!, view.state!);
-      // Most likely the other node has it by then, which a read shows at less cost than a claim.
-      if (now < until) return { kind: 'wait', until, lane: 'look' };
-    }
     const lastTry = step.purpose === 'recovery' && step.recovery!.crashes === options.maxRecoveries;
     if (lastTry && this.#otherSuspectRuns(now)) return { kind: 'wait', until: now + SUSPECT_POLL };
     // A manual run was asked of this node, and waits here as it would without a cluster.

@@ -48,7 +48,7 @@ describe('calls to the store', () => {
     };
     await clock.advance('3s');
     locked = false;
-    await clock.advance('1s');
+    await clock.advance('2s');
     expect([of('at', 'free'), of('slot', 'locked'), node.lines]).toEqual([[10], [10], []]);
   });
 });
