@@ -46,7 +46,13 @@ export function ioRedisLocator(client: object): Locator | undefined {
 
 function canCopy(client: Common): boolean {
   const closed = client.status === 'end' || client.manuallyClosing;
-  return !closed && ['eval', 'evalsha', 'sendCommand'].every((method) => originOf(client, method));
+  // The base class of ioredis has a `sendCommand` that only throws.
+  const origins = [
+    originOf(client, 'eval'),
+    originOf(client, 'evalsha'),
+    originOf(client, 'sendCommand', { stubs: 1 }),
+  ];
+  return !closed && origins.every(Boolean);
 }
 
 function singleLocator(client: Single): Locator {
