@@ -1,5 +1,5 @@
 import { clearInterval, setInterval } from 'node:timers';
-import type { Job, Worker } from 'bullmq';
+import type { Job } from 'bullmq';
 import { Activity, type Runnable, type TaskExecutor } from '../../execution/index.js';
 import { rebuildArguments, type RemoteCall, type RemoteMethods } from '../../remote/index.js';
 import { messageOf, printable, quote, SchedulingError, unlessThrows } from '../../support/index.js';
@@ -7,6 +7,7 @@ import { decodeError, encodeError, type JobData, readCall } from './job-format.j
 import { encodeValue, withinLimit } from './job-value.js';
 import { OutcomeStore } from './outcome-store.js';
 import type { QueueLink } from './queue-link.js';
+import { type WakefulWorker, wakefulWorkerClass } from './wakeful-worker.js';
 
 const SWEEP_INTERVAL = 1000;
 const POSTPONEMENT = 2000;
@@ -23,6 +24,7 @@ export interface JobHost {
 
 /** One attempt in this process. */
 export interface RunningJob {
+  readonly job: Job<JobData>;
   readonly controller: AbortController;
   /** The arguments whose `cancel()` was called. */
   readonly cancelled: number[];
@@ -35,7 +37,7 @@ export interface RunningJob {
 /** Takes jobs from the queue and runs them in this container. Creating it starts it. @internal */
 export class JobRunner {
   readonly #store: OutcomeStore;
-  readonly #worker: Worker<JobData, void>;
+  readonly #worker: WakefulWorker<JobData>;
   readonly #running = new Map<string, RunningJob>();
   readonly #byActivity = new WeakMap<Activity, RunningJob>();
   /** The jobs that reached the processor. BullMQ fails others by itself, such as one that has stalled too often. */
@@ -51,7 +53,8 @@ export class JobRunner {
   ) {
     this.#store = new OutcomeStore(link);
     const { concurrency, lockDuration, maxStalledCount } = link.settings;
-    this.#worker = new link.peers.bullmq.Worker<JobData, void>(link.name, (job, token) => this.#process(job, token!), {
+    const Worker = wakefulWorkerClass<JobData>(link.peers.bullmq);
+    this.#worker = new Worker(link.name, (job, token) => this.#process(job, token!), {
       ...link.shared,
       concurrency,
       lockDuration,
@@ -81,17 +84,13 @@ export class JobRunner {
 
   /** A job that awaits others gives up its slot meanwhile, or a full worker would wait for itself. */
   lendUntil(result: Promise<unknown>, awaiters: Iterable<Activity>): void {
-    const awaits = this.among(awaiters)?.awaits;
-    if (!awaits || awaits.has(result) || this.#stopped) return;
+    const { job, awaits } = this.among(awaiters) ?? {};
+    if (!job || !awaits || awaits.has(result) || this.#stopped) return;
     const takeBack = (): void => void (awaits.delete(result) && awaits.size === 0 && this.#worker.concurrency--);
     result.then(takeBack, takeBack);
     if (awaits.add(result).size > 1) return;
     this.#worker.concurrency++;
-    // A full worker looks at its limit again only when a job ends, or when it resumes.
-    this.#worker
-      .pause(true)
-      .then(() => (this.#stopped ? undefined : this.#worker.resume()))
-      .catch(this.link.complain);
+    this.#worker.wake(job);
   }
 
   /** Takes no more jobs. The locks of those that run are still renewed. */
@@ -111,6 +110,7 @@ export class JobRunner {
     if (this.#stopped) return this.#putBack(job, token);
     const id = job.id!;
     const running: RunningJob = {
+      job,
       controller: new AbortController(),
       cancelled: [],
       abortable: false,
