@@ -43,6 +43,14 @@ const config: Config = {
       testPathIgnorePatterns: [...ignored, '/test/model/', '/scheduled-types\\.test'],
       moduleNameMapper: { ...relativeImports, '^inversify$': 'inversify-7' },
     },
+    {
+      ...shared,
+      // The oldest BullMQ of the peer range, with the oldest ioredis that it takes.
+      displayName: 'bullmq-5',
+      testMatch: ['**/packages/bullmq/test/**/*.slow.test.ts'],
+      moduleNameMapper: { ...relativeImports, '^(bullmq|ioredis)$': '$1-5' },
+      globals: { BULLMQ_5: true },
+    },
   ],
 };
 

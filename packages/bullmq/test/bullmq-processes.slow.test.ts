@@ -7,6 +7,7 @@ import { Async } from '../../index.js';
 import { startNode } from './bullmq-application.js';
 
 jest.setTimeout(120_000);
+const onBullMq5 = 'BULLMQ_5' in globalThis;
 
 class Work {
   @Async('queue')
@@ -26,13 +27,13 @@ describeWith('redis')('BullMqTaskExecutor in real processes', () => {
       root,
       [process.execPath, '--expose-gc', '--import', 'tsx', `${fixtures}/bullmq-node.ts`, role, server.url, 'q'],
       {
-        TSX_TSCONFIG_PATH: `${fixtures}/bullmq-tsconfig.json`,
+        TSX_TSCONFIG_PATH: `${fixtures}/${onBullMq5 ? 'bullmq-5' : 'bullmq'}-tsconfig.json`,
       },
     );
-  const endsCleanly = async (child) => {
+  const endsCleanly = async (child, mostHandles = 0) => {
     child.endInput();
     expect(await child.exited).toEqual({ code: 0, signal: null });
-    expect(child.output).toContain('closed with 0 handles');
+    expect(Number(child.output.match(/closed with (\d+) handles/)[1])).toBeLessThanOrEqual(mostHandles);
   };
   const callAndKill = async () => {
     const { service } = await startNode([Work], { connection: server.url, queue: 'q', worker: false });
@@ -68,7 +69,8 @@ describeWith('redis')('BullMqTaskExecutor in real processes', () => {
       await server.kill();
     }
     await child.waitFor(/cannot reach Redis/);
-    await endsCleanly(child);
+    // BullMQ 5 lets the timer of its interrupted blocking call run out.
+    await endsCleanly(child, onBullMq5 && when === 'later' ? 1 : 0);
     expect(child.output).toContain('ERR_JOB_NOT_QUEUED');
   });
 

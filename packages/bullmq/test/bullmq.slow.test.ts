@@ -201,6 +201,14 @@ describeWith('redis')('BullMqTaskExecutor', () => {
     expect([runs, uncaught]).toEqual([['held', 'let go'], []]);
   });
 
+  test('a job whose lock is lost is told to abort', async () => {
+    const { service } = await node({ lockDuration: 1000, maxStalledCount: 0 });
+    void service.held(new AbortController().signal);
+    await until(() => runs.length === 1);
+    await redis.del(`bull:${queue.name}:${(await queue.getActive())[0].id}:lock`);
+    await until(() => runs.length === 2);
+  });
+
   test('a job that is removed does not leave its caller waiting', async () => {
     const result = (await node({ worker: false })).service.echo().catch((error) => error.code);
     await until(async () => (await queue.getWaitingCount()) === 1);
