@@ -135,7 +135,11 @@ export class JobRunner {
   }
 
   async #attempt(job: Job<JobData>, token: string, running: RunningJob, shutdown: AbortSignal): Promise<void> {
-    if (await this.#store.succeeded(job.id!)) return;
+    // Its worker died before it could tell BullMQ, or it has been added a second time.
+    const ended = await this.#store.standing(job);
+    if (ended && 'error' in ended)
+      throw new this.link.peers.bullmq.UnrecoverableError(messageOf(decodeError(ended.error)));
+    if (ended) return;
     const { controller, cancelled } = running;
     const fail = async (error: unknown, final: boolean): Promise<never> => {
       final ||= job.attemptsMade + 1 >= (job.opts.attempts ?? 1);

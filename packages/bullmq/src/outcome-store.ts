@@ -13,6 +13,7 @@ local id, text, keep, failure, token, channel, awaited = unpack(ARGV)
 if failure ~= '' and token ~= '' and redis.call('GET', lock) ~= token then return end
 redis.call('SET', outcome, text, 'PX', keep)
 local waits = awaited == '1' or redis.call('HEXISTS', job, 'callerAwaits') == 1
+if failure ~= '' and redis.call('EXISTS', job) == 1 then redis.call('HSET', job, 'failureStored', 1) end
 if failure ~= '' and redis.call('HEXISTS', job, 'callerAborted') == 0 then
   redis.call('HSET', failures, id, failure)
   redis.call('ZADD', due, waits and now + ${CLAIM_WINDOW} or now, id)
@@ -77,10 +78,14 @@ export class OutcomeStore {
     return this.#run(READ, keys);
   }
 
-  /** Whether an earlier run succeeded, whose worker died before it could tell BullMQ. */
-  async succeeded(id: string): Promise<boolean> {
-    const text = await this.link.client.get(this.link.key(`outcome:${id}`));
-    return text !== null && !('error' in (JSON.parse(text) as Outcome));
+  /** The outcome that a job has already, unless that is a failure after which it is to run again. */
+  async standing({ id, attemptsMade }: { id?: string; attemptsMade: number }): Promise<Outcome | undefined> {
+    const { client } = this.link;
+    const text = await client.get(this.link.key(`outcome:${id}`));
+    const outcome = text === null ? undefined : (JSON.parse(text) as Outcome);
+    if (!outcome || !('error' in outcome)) return outcome;
+    // A job that an operator retries has a past. One whose `add` was sent again after it had been removed has none.
+    return attemptsMade > 0 || (await client.hexists(this.link.key(id!), 'failureStored')) ? undefined : outcome;
   }
 
   /** The caller has the failure, so no worker reports it. */

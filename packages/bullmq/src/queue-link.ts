@@ -3,6 +3,7 @@ import type * as BullMq from 'bullmq';
 import type { Redis, RedisOptions } from 'ioredis';
 import type { Environment } from '../../execution/index.js';
 import { messageOf, printable, waitBriefly } from '../../support/index.js';
+import { ConnectionWatch } from './connection-watch.js';
 import type { QueueSettings } from './queue-options.js';
 
 /** The optional peers. @internal */
@@ -33,6 +34,7 @@ export class QueueLink {
   /** Since when it has had no connection, on the executor's monotonic clock. */
   downSince: number | undefined;
   readonly #clients: Redis[] = [];
+  readonly #watch = new ConnectionWatch();
   #queue: BullMq.Queue | undefined;
   #warnedAt = -Infinity;
   #unwarned = 0;
@@ -77,6 +79,7 @@ export class QueueLink {
     const options = { ...given, ...OVERRIDES } as never;
     const client = url === undefined ? new Redis(options) : new Redis(url, options);
     this.#clients.push(client);
+    this.#watch.add(client);
     return client.on('error', this.complain);
   }
 
@@ -115,6 +118,7 @@ export class QueueLink {
   }
 
   async close(): Promise<void> {
+    this.#watch.close();
     if (this.#queue) await this.briefly(this.#queue.close());
     this.#closed = true;
     const ending = this.#clients.map((client) => new Promise((resolve) => client.once('end', resolve).disconnect()));

@@ -141,6 +141,13 @@ describeWith('redis')('BullMqTaskExecutor', () => {
     expect([await unclaimed(), runs.length]).toEqual([0, 4]);
   });
 
+  test('a failed job that an operator retries runs again', async () => {
+    await expect((await node()).service.flaky(1)).rejects.toThrow('failure 1');
+    await until(async () => (await queue.getFailedCount()) === 1);
+    await (await queue.getFailed())[0].retry('failed', { resetAttemptsMade: true });
+    await until(() => runs.length === 2);
+  });
+
   test('a forged job runs nothing and is not retried', async () => {
     await node({ unknownMethodTimeout: 20 });
     const jobs = [];
