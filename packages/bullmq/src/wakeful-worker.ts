@@ -27,6 +27,11 @@ export function wakefulWorkerClass<Data>({ Worker }: typeof BullMq): WakefulWork
       });
     }
 
+    // BullMQ 5 fetches a job after one that was put back, even when paused: the same job, again and again.
+    protected override async moveToActive(...args: [token: string, name?: string]): Promise<Job> {
+      return this.isPaused() ? (undefined as never) : super.moveToActive(...args);
+    }
+
     wake(job: BullMq.Job<Data>): void {
       underWay.get(job)?.wake();
     }

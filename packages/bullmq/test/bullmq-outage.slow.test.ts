@@ -22,9 +22,10 @@ describeWith('redis')('BullMqTaskExecutor', () => {
       clock.block('1h');
       await server.kill();
       await until(() => log.warn.length > 0);
-      expect(executor.stats.stalled).toBe(false);
-      clock.block('30s');
-      expect(executor.stats.stalled).toBe(true);
+      // The warning may come from another connection, before this one is known to be closed.
+      let seconds = 0;
+      await until(() => (clock.block('10s'), (seconds += 10), executor.stats.stalled));
+      expect(seconds).toBeGreaterThanOrEqual(30);
       await server.restart();
       await service.echo(1);
       expect(executor.stats.stalled).toBe(false);

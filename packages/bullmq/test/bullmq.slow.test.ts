@@ -194,7 +194,7 @@ describeWith('redis')('BullMqTaskExecutor', () => {
     await until(() => runs.length === 1);
     await app.close();
     expect(await result).toBe('ERR_JOB_DETACHED');
-    expect(await queue.getWaiting()).toMatchObject([{ attemptsMade: 0 }]);
+    expect(await queue.getWaiting()).toMatchObject([{ attemptsMade: 0, attemptsStarted: 1 }]);
   });
 
   test("a caller's abort reaches the body, which is not retried", async () => {
