@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type { JobsOptions } from 'bullmq';
+import { type JobTicket, takeJobTicket } from '../../cluster/index.js';
 import type { ApplicationContext } from '../../context/index.js';
 import {
   Activity,
@@ -16,9 +17,10 @@ import {
   TaskRejectedError,
   WatchedPromise,
 } from '../../execution/index.js';
-import { describeCall, liveArgumentOf, RemoteMethods } from '../../remote/index.js';
+import { describeCall, type LiveArgument, liveArgumentOf, RemoteMethods } from '../../remote/index.js';
 import { describeError, loadPeer, messageOf, printable, quote, SchedulingError } from '../../support/index.js';
-import { encodeArguments, FORMAT, type JobData } from './job-format.js';
+import { type CallHost, ClusterCall } from './cluster-call.js';
+import { encodeArguments, FORMAT, type JobData, type NewJob } from './job-format.js';
 import { JobRunner } from './job-runner.js';
 import { type Peers, QueueLink } from './queue-link.js';
 import { type BullMqTaskExecutorOptions, type QueueSettings, readQueueOptions } from './queue-options.js';
@@ -73,7 +75,7 @@ export class BullMqTaskExecutor extends TaskExecutor {
 
   execute(_fn: Runnable, options?: SubmitOptions): void {
     const { name, call } = this.#callOf(options);
-    this.#add(name, call, randomUUID()).catch((error: unknown) =>
+    this.#add(name, call, { id: randomUUID() }).catch((error: unknown) =>
       this.#environment.logger.error(`Task ${quote(name)} failed: ${describeError(error)}`),
     );
   }
@@ -82,9 +84,12 @@ export class BullMqTaskExecutor extends TaskExecutor {
     const activity = new Activity();
     const result = new Promise<unknown>((resolve, reject) => {
       const { name, call } = this.#callOf(options);
+      const context = liveArgumentOf(call.args[0]);
+      const ticket = context && takeJobTicket(context.signal);
+      if (ticket) return resolve(this.#callForRun(ticket, { name, call, context }));
       const id = randomUUID();
       const wait = (): void => this.#wait({ id, name, live: call.args.map(liveArgumentOf), resolve, reject });
-      this.#add(name, call, id).then(({ added, value }) => {
+      this.#add(name, call, { id }).then(({ added, value }) => {
         if (!added) resolve(value);
         // Until it is asked for, only the caller's promise holds the call, so both go when that is dropped.
         else if (call.observed === false) call.onObserved = wait;
@@ -167,8 +172,21 @@ export class BullMqTaskExecutor extends TaskExecutor {
     );
   }
 
+  #callForRun(
+    ticket: JobTicket,
+    { name, call, context }: { name: string; call: MethodCall; context: LiveArgument },
+  ): Promise<unknown> {
+    const host: CallHost = {
+      add: (job) => this.#add(name, call, job),
+      connect: () => this.#connect(),
+      wait: (caller) => this.#wait(caller),
+      stopping: () => this.#stopping,
+    };
+    return new ClusterCall(ticket, { name, context }, host).result();
+  }
+
   /** Throws for arguments that cannot be stored. A decorator may answer in the job's stead, with `value`. */
-  #add(name: string, call: MethodCall, id: string): Promise<{ added: boolean; value: unknown }> {
+  #add(name: string, call: MethodCall, job: NewJob): Promise<{ added: boolean; value: unknown }> {
     const args = encodeArguments(describeCall(name, call));
     const carrier = {};
     const nested = this.#runner?.among(Activity.current?.callers() ?? []) !== undefined;
@@ -177,12 +195,13 @@ export class BullMqTaskExecutor extends TaskExecutor {
       for (const argument of call.args) liveArgumentOf(argument)?.signal.throwIfAborted();
       const { link, callers } = this.#connect();
       const written = { format: FORMAT, binding: call.binding, args, carrier: { ...carrier }, replyTo: callers.node };
-      await this.#confirmed(name, id, async () => {
+      await this.#confirmed(name, job, async () => {
         // By then a caller who awaits at once has done so.
         await link.queue.waitUntilReady();
-        const data: JobData = { ...written, awaited: call.observed ?? true };
+        if (job.needed && !(await job.needed())) return;
+        const data: JobData = { ...written, awaited: call.observed ?? true, guarantee: job.guarantee };
         // With an id of its own, a command that is sent again after a cut connection adds no second job.
-        const own = { jobId: id, lifo: nested && data.awaited };
+        const own = { jobId: job.id, lifo: nested && data.awaited };
         const options = { removeOnComplete: true, removeOnFail: 1000, ...this.#settings.jobOptions, ...own };
         await link.queue.add(name, data, options as JobsOptions);
       });
@@ -191,11 +210,11 @@ export class BullMqTaskExecutor extends TaskExecutor {
     return this.#dispatcher.submit(send, { name, call: { ...call, carrier } }).then((value) => ({ added, value }));
   }
 
-  #confirmed(name: string, id: string, add: () => Promise<void>): Promise<void> {
+  #confirmed(name: string, job: NewJob, add: () => Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
       const fail = (why: string, options?: { cause: unknown }): void => {
         this.#unconfirmed.delete(giveUp);
-        const message = `${this.#environment.name} has no confirmation that ${name} was queued as job ${id}: ${why}`;
+        const message = `${this.#environment.name} has no confirmation that ${name} was queued as job ${job.id}: ${why}`;
         reject(new SchedulingError('ERR_JOB_NOT_QUEUED', printable(message), options));
       };
       const giveUp = (): void => fail('it was closed before Redis answered.');

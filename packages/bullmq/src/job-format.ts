@@ -1,3 +1,4 @@
+import type { JobTicket } from '../../cluster/index.js';
 import { rebuildError, type RemoteCall, type RemoteError, serializeError } from '../../remote/index.js';
 import { quote, SchedulingError, unlessThrows } from '../../support/index.js';
 import { decodeValue, encodeValue, withinLimit } from './job-value.js';
@@ -18,6 +19,15 @@ export interface JobData {
   readonly awaited: boolean;
   /** How long workers that could not run it have left it for others, in milliseconds. */
   readonly postponed?: number;
+  /** Set if it is an attempt of a cluster run. Its first outcome then stands, and the run reports its failure. */
+  readonly guarantee?: JobTicket['guarantee'] | undefined;
+}
+
+/** A job that is about to be added. */
+export interface NewJob extends Pick<JobData, 'guarantee'> {
+  readonly id: string;
+  /** Asked first. It may change the `id`. */
+  needed?(): Promise<boolean>;
 }
 
 /** How a job ended for good: with an encoded `value`, or an encoded `error`. */
@@ -26,6 +36,13 @@ export interface Outcome {
   readonly error?: unknown;
   /** The arguments whose `cancel()` the body called. */
   readonly cancelled?: readonly number[];
+  /** Why the job of a cluster run will have no outcome of its own. */
+  readonly lost?: string;
+}
+
+/** Stands for the outcome of a job that may not be repeated. */
+export function lostOutcome(why: string): Outcome {
+  return { error: encodeError(new SchedulingError('ERR_JOB_LOST', why)), lost: why };
 }
 
 /** A failure that no caller has taken. */

@@ -3,7 +3,7 @@ import type { Job } from 'bullmq';
 import { Activity, type Runnable, type TaskExecutor } from '../../execution/index.js';
 import { rebuildArguments, type RemoteCall, type RemoteMethods } from '../../remote/index.js';
 import { messageOf, printable, quote, SchedulingError, unlessThrows } from '../../support/index.js';
-import { decodeError, encodeError, type JobData, readCall } from './job-format.js';
+import { decodeError, encodeError, type JobData, lostOutcome, readCall } from './job-format.js';
 import { encodeValue, withinLimit } from './job-value.js';
 import { OutcomeStore } from './outcome-store.js';
 import type { QueueLink } from './queue-link.js';
@@ -11,6 +11,7 @@ import { type WakefulWorker, wakefulWorkerClass } from './wakeful-worker.js';
 
 const SWEEP_INTERVAL = 1000;
 const POSTPONEMENT = 2000;
+const CUT_SHORT = 'The worker of its job died, stood still or was closed before the job had ended.';
 
 /** What a {@link JobRunner} needs of its executor. @internal */
 export interface JobHost {
@@ -164,6 +165,10 @@ export class JobRunner {
       running.abortable = true;
       return { signal: controller.signal, cancel: () => void (cancelled.includes(index) || cancelled.push(index)) };
     });
+    if (job.data.guarantee === 'at-most-once' && !(await this.#store.begin(job, token))) {
+      await this.#store.record(job, lostOutcome(CUT_SHORT), token);
+      throw new this.link.peers.bullmq.UnrecoverableError(CUT_SHORT);
+    }
     let result: unknown;
     try {
       await this.#relayAbort(job.id!, running);
@@ -184,7 +189,7 @@ export class JobRunner {
       return fail(error, true);
     }
     // The body has had its effects: an outcome that Redis refuses must not make it run again.
-    await this.#store.record(job, { value, cancelled }).catch(this.link.complain);
+    await this.#store.record(job, { value, cancelled }, token).catch(this.link.complain);
   }
 
   async #putBack(job: Job<JobData>, token: string): Promise<never> {

@@ -17,6 +17,8 @@ export interface Caller {
   readonly live: readonly (LiveArgument | undefined)[];
   resolve(value: unknown): void;
   reject(error: unknown): void;
+  /** If it is a cluster run: what it is told before it is rejected. Its signals then detach it, and abort no job. */
+  readonly run?: { detached(error: unknown): void; lost(why: string): void };
 }
 
 interface Entry {
@@ -41,12 +43,12 @@ export class WaitingCallers {
   }
 
   add(caller: Caller): void {
-    if (this.#closed) return caller.reject(detached(caller));
+    if (this.#closed) return detach(caller);
     const { id } = caller;
     const abort = (reason: unknown): void => {
       this.#entries.get(id)?.forget();
       // The end of a grace period aborts signals too, and must not cancel a durable job.
-      if (this.#leaving) return caller.reject(detached(caller));
+      if (this.#leaving || caller.run) return detach(caller);
       this.#store.abort(id).catch(this.link.complain);
       caller.reject(reason);
     };
@@ -56,17 +58,29 @@ export class WaitingCallers {
     const stopWatching = onAbort(signals, abort);
     this.#entries.set(id, { caller, forget: () => (this.#entries.delete(id), stopWatching()) });
     this.#listen();
-    this.#check([id]).catch(this.link.complain);
+    this.check([id]).catch(this.link.complain);
   }
 
   /** On closing: gives the callers of `ids` their outcome if there is one, or tells them that the job goes on without. */
   async release(ids: readonly string[]): Promise<void> {
     this.#leaving = true;
-    await this.link.briefly(this.#check(ids));
+    await this.link.briefly(this.check(ids));
     for (const id of ids) {
       const entry = this.#entries.get(id);
       entry?.forget();
-      entry?.caller.reject(detached(entry.caller));
+      if (entry) detach(entry.caller);
+    }
+  }
+
+  /** Settles the callers of those of `ids` that have ended. */
+  async check(ids: readonly string[]): Promise<void> {
+    for (let from = 0; from < ids.length; from += BATCH) {
+      const batch = ids.slice(from, from + BATCH).filter((id) => this.#entries.has(id));
+      if (batch.length === 0) continue;
+      for (const [at, state] of (await this.#store.read(batch)).entries()) {
+        const entry = this.#entries.get(batch[at]!);
+        if (entry) this.#settle(entry, state);
+      }
     }
   }
 
@@ -85,26 +99,15 @@ export class WaitingCallers {
     const { complain } = this.link;
     this.#timer = setInterval(() => void this.#poll(), POLL_INTERVAL);
     const subscriber = this.link.connect();
-    subscriber.on('message', (_, id: string) => void this.#check([id]).catch(complain));
+    subscriber.on('message', (_, id: string) => void this.check([id]).catch(complain));
     subscriber.subscribe(this.#store.channel(this.node)).then(() => this.#poll(), complain);
   }
 
   async #poll(): Promise<void> {
     if (this.#polling) return;
     this.#polling = true;
-    await this.#check(this.ids).catch(this.link.complain);
+    await this.check(this.ids).catch(this.link.complain);
     this.#polling = false;
-  }
-
-  async #check(ids: readonly string[]): Promise<void> {
-    for (let from = 0; from < ids.length; from += BATCH) {
-      const batch = ids.slice(from, from + BATCH).filter((id) => this.#entries.has(id));
-      if (batch.length === 0) continue;
-      for (const [at, state] of (await this.#store.read(batch)).entries()) {
-        const entry = this.#entries.get(batch[at]!);
-        if (entry) this.#settle(entry, state);
-      }
-    }
   }
 
   #settle(entry: Entry, [state, text]: JobState): void {
@@ -119,6 +122,7 @@ export class WaitingCallers {
       const outcome = JSON.parse(text) as Outcome;
       for (const index of outcome.cancelled ?? []) caller.live[index]?.cancel?.();
       if (!('error' in outcome)) return caller.resolve(decodeValue(outcome.value));
+      if (outcome.lost) caller.run?.lost(outcome.lost);
       caller.reject(decodeError(outcome.error));
       this.#store.claim(caller.id).catch(this.link.complain);
     } catch (error) {
@@ -127,11 +131,14 @@ export class WaitingCallers {
   }
 }
 
-function detached({ id, name }: Caller): SchedulingError {
-  return new SchedulingError(
+function detach(caller: Caller): void {
+  const { id, name } = caller;
+  const error = new SchedulingError(
     'ERR_JOB_DETACHED',
     `The application is closing, and no longer waits for ${printable(name)}. Its job ${id} stays queued until a worker has run it: do not call it again.`,
   );
+  caller.run?.detached(error);
+  caller.reject(error);
 }
 
 function lost({ id, name }: Caller, reason: string): SchedulingError {

@@ -57,7 +57,7 @@ export class LeaseHolder {
 
   /** Starts the run that `grant` is for, or hands the lease back if that run is no longer wanted. */
   begin(grant: Grant): void {
-    const { slot, purpose, recovery } = grant;
+    const { slot, purpose, recovery, job } = grant;
     const lease = new Lease(this, grant);
     const { task } = this;
     const warn = (outlook: string): void =>
@@ -72,11 +72,12 @@ export class LeaseHolder {
     }
     // While the task is paused, a manual run serves the dead lease's slot.
     const isManual = purpose === 'manual' || (purpose === 'recovery' && !task.accepts('slot'));
-    const run = new Run(task, { slot, kind: isManual ? 'manual' : 'slot', source: lease });
+    const run = new Run(task, { slot, kind: isManual || job?.shared.manual ? 'manual' : 'slot', source: lease });
     // The answer may have come too late, or after a pause or a shutdown.
     if (!lease.safe || !run.wanted || (isManual && !this.manual)) return this.#handBack(lease);
-    if (isManual) [lease.caller, this.manual] = [this.manual!.source, undefined];
-    if (purpose === 'recovery') warn('is repeated here');
+    // A job that is taken over may have ended long ago, so it is no answer to `runNow()`.
+    if (isManual && !job?.takeover) [lease.caller, this.manual] = [this.manual!.source, undefined];
+    if (purpose === 'recovery' && !job?.takeover) warn('is repeated here');
     (this.#held = lease).keepFor(run);
     task.admit(run);
   }
@@ -118,7 +119,8 @@ export class LeaseHolder {
       return this.#handBack(lease);
     }
     // Left to expire, so that the slot is recovered like that of a node that died.
-    if (lease.surrendered && record.outcome === 'aborted') return this.owner.follow();
+    if ((lease.surrendered && record.outcome === 'aborted') || lease.job?.mayOutlive(record))
+      return this.owner.follow();
     if (notes.timeout?.outcome === record.outcome) notes.timeout = undefined;
     this.#end({ lease, run: lease.encode(record) });
   }

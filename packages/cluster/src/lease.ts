@@ -1,6 +1,14 @@
-import { dateOf, type Run, type RunRecord, type RunSource } from '../../scheduling/index.js';
+import {
+  type Attempt,
+  dateOf,
+  type Run,
+  type RunRecord,
+  type RunSource,
+  type TimeLimits,
+} from '../../scheduling/index.js';
 import { printable } from '../../support/index.js';
 import type { LeaseHolder } from './lease-holder.js';
+import { LeaseJob } from './lease-job.js';
 import type { KeptLease } from './lease-keeper.js';
 import type { Claim } from './open-claims.js';
 import { encodeRun, type StoredRun } from './stored-run.js';
@@ -9,7 +17,7 @@ import { encodeRun, type StoredRun } from './stored-run.js';
 const SAFE_SHARE = 0.9;
 
 /** A claim that the store granted. */
-export interface Grant extends Pick<Claim, 'slot' | 'purpose' | 'recovery'> {
+export interface Grant extends Pick<Claim, 'slot' | 'purpose' | 'recovery' | 'job'> {
   readonly owner: string;
   readonly fencingToken: number;
   /** In milliseconds. */
@@ -28,17 +36,25 @@ export class Lease implements RunSource<Run>, KeptLease {
   caller: RunSource<Run> | undefined = undefined;
   run: Run | undefined = undefined;
   safeUntil = -Infinity;
+  /** If its run does its work in a queue. */
+  readonly job: LeaseJob | undefined;
 
   constructor(
     private readonly holder: LeaseHolder,
     readonly grant: Grant,
   ) {
+    this.job = grant.job && new LeaseJob(this, grant.job);
     this.renewed(grant.askedAt);
   }
 
   /** Whether no other node can have taken over yet. */
   get safe(): boolean {
     return this.holder.loop.clock.monotonic() < this.safeUntil;
+  }
+
+  /** Whether its node is shutting down. */
+  get closing(): boolean {
+    return this.holder.task.host.phase === 'stopped';
   }
 
   get key(): string {
@@ -58,7 +74,7 @@ export class Lease implements RunSource<Run>, KeptLease {
   }
 
   get earlierAttempts(): number {
-    return this.grant.recovery?.crashes ?? 0;
+    return this.grant.job?.takeover ? 0 : (this.grant.recovery?.crashes ?? 0);
   }
 
   keepFor(run: Run): void {
@@ -89,6 +105,10 @@ export class Lease implements RunSource<Run>, KeptLease {
     if (!this.safe) this.lose();
   }
 
+  attempting(attempt: Attempt, limits: TimeLimits | undefined): void {
+    this.job?.attempting(attempt, limits);
+  }
+
   timedOut(run: Run): void {
     if (!this.surrendered) this.holder.timedOut(this.encode(run.toRecord()));
   }
@@ -101,6 +121,12 @@ export class Lease implements RunSource<Run>, KeptLease {
   abandoned(): void {
     this.surrendered = true;
     this.#stop();
+    this.job?.surrendered();
+  }
+
+  /** Ends it now, but leaves it in the store, where it tells that the slot is unfinished. Failing that, it runs out. */
+  expire(): Promise<unknown> {
+    return this.holder.loop.apply([{ kind: 'renew', task: this.key, owner: this.owner, lease: 1 }]).catch(() => {});
   }
 
   ended(run: Run): void {
@@ -111,10 +137,18 @@ export class Lease implements RunSource<Run>, KeptLease {
 
   /** The record of its run, with times by the store's clock. */
   encode(record: RunRecord): StoredRun {
-    const { grantedAt, askedAt, fencingToken, recovery } = this.grant;
+    const { grantedAt, askedAt, fencingToken, recovery, job } = this.grant;
     const endedAt = grantedAt + Math.ceil(this.holder.loop.clock.monotonic() - askedAt);
-    const run = encodeRun(record, { startedAt: grantedAt, endedAt, fencingToken });
-    return record.outcome === 'lost' ? { ...run, error: { name: 'LeaseExpired', message: recovery!.cause } } : run;
+    // A run that was taken over is recorded as a whole.
+    const begun = job?.takeover && job.shared;
+    const whole = begun ? { ...record, manual: begun.manual, duration: Math.max(0, endedAt - begun.since) } : record;
+    const run = encodeRun(whole, { startedAt: begun?.since ?? grantedAt, endedAt, fencingToken });
+    if (record.outcome !== 'lost') return run;
+    const loss = this.job?.loss;
+    return {
+      ...run,
+      error: loss ? { name: 'JobLost', message: loss } : { name: 'LeaseExpired', message: recovery!.cause },
+    };
   }
 
   /** Tells operators that the slot may have run beside another. */

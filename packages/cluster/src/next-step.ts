@@ -10,6 +10,7 @@ import {
 } from '../../scheduling/index.js';
 import type { Clock } from '../../time/index.js';
 import { defineSchedule, type Publication, storable, type StoredPosition } from './define-schedule.js';
+import type { ClaimedJob } from './lease-job.js';
 import { recoverSlot, type Recovery } from './recover-slot.js';
 import { agreesWith, follow, isHandedBack, lastDeclared, runsOf, type SharedState } from './shared-state.js';
 import { endOfLastRun } from './stored-run.js';
@@ -35,6 +36,8 @@ export interface NodeState extends TaskRules {
   readonly clock: Clock;
   excludes(slot: number): boolean;
   jitterShare(slot: number): number;
+  /** Whether its method runs as a job in a queue that other nodes serve too. */
+  queuesJobs(): boolean;
 }
 
 /** What to do next. A write or a claim counts only if the store still has the revision it was decided on. */
@@ -47,6 +50,7 @@ export type Step =
       readonly slot: number;
       readonly purpose: 'slot' | 'manual' | Recovery['purpose'];
       readonly recovery?: Pick<Recovery, 'crashes' | 'cause'>;
+      readonly job?: ClaimedJob | undefined;
       readonly skipped?: readonly SkippedSlots[];
     } & StoredPosition);
 
@@ -117,12 +121,13 @@ export function nextStep(own: NodeState, stored: StoredTask | null, state: Share
   const follows = own.scheduled && !state.paused;
   // A manual run must not replace a dead lease, which is all that is left of its slot.
   if (lease && (follows || own.manual)) {
-    const { state: noted, purpose, ...recovery } = recoverSlot(own.options, stored, state);
+    const { state: noted, purpose, job, ...recovery } = recoverSlot(own, stored, state);
     return {
       kind: 'claim',
       slot: Math.min(lease.slot, now),
       purpose,
       recovery,
+      job,
       state: { ...noted, claimedAt: now },
       nextDue,
     };

@@ -53,12 +53,12 @@ export class OpenClaims {
     this.#sent = this.#sent.filter(({ operation }) => operation.revision === stored?.revision);
     if (!sent) return undefined;
     const { step, operation, askedAt } = sent;
-    const { slot, purpose, recovery } = step;
+    const { slot, purpose, recovery, job } = step;
     const { owner, lease: length } = operation;
     const grantedAt = stored!.lease!.expiresAt - length;
     return {
       step,
-      grant: { slot, purpose, recovery, owner, length, askedAt, grantedAt, fencingToken: stored!.fencingToken },
+      grant: { slot, purpose, recovery, job, owner, length, askedAt, grantedAt, fencingToken: stored!.fencingToken },
     };
   }
 }

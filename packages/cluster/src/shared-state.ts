@@ -38,7 +38,7 @@ export interface SharedState {
   /** Which of several tasks with one default name this is. */
   readonly identity?: string;
   /** The node that made the claim with that fencing token. An older release leaves this as it is. */
-  readonly holder?: { readonly node: string; readonly token: number };
+  readonly holder?: { readonly node: string; readonly token: number; readonly job?: SharedJob | undefined };
   /** The fencing token of a run whose body has outlasted its timeout. */
   readonly stuck?: number | undefined;
   /** How often a slot has been claimed after a lease on it had ended unreleased. */
@@ -47,6 +47,14 @@ export interface SharedState {
   readonly notes?: readonly StoredRun[] | undefined;
   /** What operators have done lately, newest first. */
   readonly actions?: readonly StoredAction[];
+}
+
+/** The job that does the work of a run in a queue. It goes on when the run's node does not. */
+export interface SharedJob {
+  readonly id: string;
+  /** When the run was first claimed. */
+  readonly since: number;
+  readonly manual: boolean;
 }
 
 /** Something that an operator, or the application, has asked of a task. */

@@ -12,7 +12,8 @@ export const DECLARE_INTERVAL = 86_400_000;
 
 /** The notes of a state, with one more. */
 export function withNote(state: SharedState, note: StoredRun): StoredRun[] {
-  return [note, ...(state.notes ?? [])].slice(0, MOST_NOTES);
+  const others = state.notes?.filter((old) => old.fencingToken !== note.fencingToken || old.outcome !== note.outcome);
+  return [note, ...(others ?? [])].slice(0, MOST_NOTES);
 }
 
 /** What a node has to tell the store of a task besides its place in the schedule, until the store shows that it has it. */

@@ -1,8 +1,10 @@
-import type { Dispatcher } from '../../execution/index.js';
+import { randomUUID } from 'node:crypto';
+import { type Dispatcher, dispatcherOf } from '../../execution/index.js';
 import { type Cluster, overlapOf, ruleAnswered, ruleFailed, Run, type SlotRules } from '../../scheduling/index.js';
 import { printable, SchedulingError } from '../../support/index.js';
 import type { ClusterLoop } from './cluster-loop.js';
 import type { HolderOwner, LeaseHolder } from './lease-holder.js';
+import type { ClaimedJob } from './lease-job.js';
 import { nextStep, type NodeState, type Step } from './next-step.js';
 import { nodeName } from './node-identity.js';
 import { type Claim, OpenClaims } from './open-claims.js';
@@ -10,6 +12,7 @@ import type { Lane, Requester } from './store-queue.js';
 import type { StoreView } from './store-view.js';
 import { courtesyEnd } from './take-turns.js';
 import type { TaskIntent } from './task-intent.js';
+import { taskOrigins } from './task-origin.js';
 import type { StoreAnswer, StoreOperation } from './task-store.js';
 
 /** What the turns of a task need of its pacer. */
@@ -146,6 +149,7 @@ export class TaskTurns {
       manual: holder.manual !== undefined,
       excludes: (slot) => owner.excludes(slot),
       jitterShare: (slot) => owner.jitterShare(slot),
+      queuesJobs: () => this.#queuesJobs,
       clock: loop.clock,
     };
     try {
@@ -175,17 +179,29 @@ export class TaskTurns {
   #claim(step: Claim, now: number): StoreOperation | Wait {
     const { owner } = this;
     const { view, loop, key, options } = owner;
-    const lastTry = step.purpose === 'recovery' && step.recovery!.crashes === options.maxRecoveries;
+    const lastTry = step.purpose === 'recovery' && !step.job && step.recovery!.crashes === options.maxRecoveries;
     if (lastTry && this.#otherSuspectRuns(now)) return { kind: 'wait', until: now + SUSPECT_POLL };
     // A manual run was asked of this node, and waits here as it would without a cluster.
     const pools = step.purpose === 'loss' || owner.holder.manual ? [] : owner.pools();
     if (!loop.room.take(owner, pools)) return FOR_NEWS;
     if (lastTry) suspects.set(loop, { turns: this, until: now + options.lease });
-    const holder = { node: nodeName(), token: view.stored!.fencingToken + 1 };
+    const job = step.job ?? this.#newJob(step, now);
+    const holder = { node: nodeName(), token: view.stored!.fencingToken + 1, job: job?.shared };
     const state = { ...step.state, holder, stuck: undefined };
     this.#sent = { step, pools };
     const write = { task: key, ...view.writeOf({ state, nextDue: step.nextDue }), lease: options.lease };
-    return this.claims.open(step, write, loop.clock.monotonic());
+    return this.claims.open(job ? { ...step, job } : step, write, loop.clock.monotonic());
+  }
+
+  /** The claim names the job before it is added, so that whoever recovers the slot can find it. */
+  #newJob({ purpose }: Claim, now: number): ClaimedJob | undefined {
+    if (purpose === 'loss' || !this.#queuesJobs) return undefined;
+    const shared = { id: randomUUID(), since: Math.floor(now), manual: purpose === 'manual' };
+    return { shared, guarantee: this.owner.options.guarantee };
+  }
+
+  get #queuesJobs(): boolean {
+    return dispatcherOf(taskOrigins.get(this.owner.task)?.executor())?.queuesElsewhere ?? false;
   }
 
   /** A body that kills its node takes the runs beside it along, so each has its last try apart from the others'. */

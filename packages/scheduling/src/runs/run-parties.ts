@@ -7,6 +7,8 @@ import type { TaskEvents } from '../contracts/task-events.js';
 import type { TimerEngine } from '../engine/timer-engine.js';
 import type { RunKind } from '../slots/overlap.js';
 import type { TaskRules } from '../slots/plan-slots.js';
+import type { Attempt } from './attempt.js';
+import type { TimeLimits } from './time-limits.js';
 
 /** What runs work with. The tasks of a scheduler share it. */
 export interface RunHost {
@@ -52,6 +54,8 @@ export interface RunSource<Run> {
   launched?(): void;
   /** It may abort the run here. */
   beforeAttempt?(): void;
+  /** The method is about to be called. */
+  attempting?(attempt: Attempt, limits: TimeLimits | undefined): void;
   /** A shutdown no longer waits for the run. */
   abandoned?(): void;
   /** The run has been recorded as a timeout, and has not ended yet. */

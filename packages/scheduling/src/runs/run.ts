@@ -116,6 +116,7 @@ export class Run implements Work {
 
   /** Ends a run that was begun elsewhere, and must not be repeated. */
   lose(): void {
+    if (this.#current) this.#leaveBody();
     this.#end('lost', undefined);
   }
 
@@ -184,6 +185,7 @@ export class Run implements Work {
     this.outcome = undefined;
     if (this.attempts === 1) this.#begin();
     const limits = (task.policies.timeout ?? task.policies.abandonAfter) ? this.#limit(attempt) : undefined;
+    this.source.attempting?.(attempt, limits);
     this.#activity!.enter();
     let value: unknown;
     try {

@@ -19,28 +19,34 @@ export interface LimitListener {
 export class TimeLimits {
   readonly #startedTick: number;
   readonly #timeout: number;
+  readonly #abandonAfter: number | undefined;
 
   constructor(
     private readonly attempt: Attempt,
     { timeout, abandonAfter }: Pick<Policies, 'timeout' | 'abandonAfter'>,
-    listener: LimitListener,
+    private readonly listener: LimitListener,
   ) {
     this.#startedTick = attempt.task.host.clock.monotonic();
     this.#timeout = timeout ?? abandonAfter!;
-    const timeOut = (): void => {
-      if (attempt.overdue) return;
-      attempt.overdue = true;
-      listener.timedOut((attempt.interruption ??= new TaskTimeoutError(attempt.task.name, this.#timeout)));
-      attempt.interrupt();
-      attempt.after(UNWINDING, () => this.#warnOfStuck(abandonAfter));
-    };
-    attempt.after(this.#timeout, timeOut);
-    if (abandonAfter === undefined) return;
-    attempt.after(abandonAfter, () => {
-      timeOut();
-      this.#warn(`was abandoned after ${formatDuration(abandonAfter)}. Its next run may start beside the old body.`);
-      listener.abandoned();
-    });
+    this.#abandonAfter = abandonAfter;
+    this.#arm(0);
+  }
+
+  /** The attempt carries on work that has taken `spent` milliseconds elsewhere. */
+  backdate(spent: number): void {
+    if (this.attempt.overdue) return;
+    this.attempt.disarm();
+    this.#arm(spent);
+  }
+
+  /** The attempt's time is up. */
+  timeOut(): void {
+    const { attempt } = this;
+    if (attempt.overdue) return;
+    attempt.overdue = true;
+    this.listener.timedOut((attempt.interruption ??= new TaskTimeoutError(attempt.task.name, this.#timeout)));
+    attempt.interrupt();
+    attempt.after(UNWINDING, () => this.#warnOfStuck(this.#abandonAfter));
   }
 
   /** The body has settled. */
@@ -53,6 +59,17 @@ export class TimeLimits {
       const times = `took ${formatDuration(Math.round(took))}, past its timeout of ${formatDuration(this.#timeout)}`;
       this.#warn(`${times}. A timeout cannot fire while the event loop is blocked.`);
     }
+  }
+
+  #arm(spent: number): void {
+    const abandonAfter = this.#abandonAfter;
+    this.attempt.after(Math.max(0, this.#timeout - spent), () => this.timeOut());
+    if (abandonAfter === undefined) return;
+    this.attempt.after(Math.max(0, abandonAfter - spent), () => {
+      this.timeOut();
+      this.#warn(`was abandoned after ${formatDuration(abandonAfter)}. Its next run may start beside the old body.`);
+      this.listener.abandoned();
+    });
   }
 
   #warnOfStuck(abandonAfter: number | undefined): void {
