@@ -1,21 +1,18 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from '@jest/globals';
 import { chromiumPath } from './browser.js';
-import { hasReleased, RELEASED } from './released.js';
 import { hasPostgres, hasRedis, howToInstall as howToInstallServer, pgbouncer } from './servers.js';
 
 const installed = {
   redis: hasRedis,
   postgres: hasPostgres,
   pgbouncer: hasPostgres && pgbouncer !== undefined,
-  released: hasReleased,
   chromium: chromiumPath !== undefined,
   promtool: spawnSync('promtool', ['--version']).status === 0,
 };
 const howToInstall = {
   ...howToInstallServer,
   ...(hasPostgres ? {} : { pgbouncer: howToInstallServer.postgres }),
-  released: `this checkout lacks commit ${RELEASED}: "git fetch --unshallow"`,
   chromium: 'Chromium is not installed: "apt-get install chromium", or set CHROMIUM_PATH',
   promtool: 'promtool is not installed: "apt-get install prometheus" or "brew install prometheus"',
 };

@@ -1,20 +1,20 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { root } from './paths.js';
 
 /** The commit of the last release. */
 export const RELEASED = 'fd3faff';
-export const hasReleased = spawnSync('git', ['cat-file', '-e', `${RELEASED}^{commit}`], { cwd: root }).status === 0;
+// Its sources are a fixture, as a checkout may have neither history nor a remote. They were packed with:
+// git archive -9 -o <fixture> <commit> package.json tsconfig.json schema.json packages ':!packages/*/test/*'
+const archive = path.join(root, `test/fixtures/released-${RELEASED}.tar.gz`);
 
 // From here it finds the checkout's dependencies.
 const cache = path.join(root, 'node_modules/.cache');
 const home = path.join(cache, `released-${RELEASED}`);
 
 function build(folder: string) {
-  const wanted = ['package.json', 'tsconfig.json', 'schema.json', 'packages', ':!packages/*/test/*'];
-  const input = execFileSync('git', ['archive', RELEASED, ...wanted], { cwd: root, maxBuffer: 2 ** 28 });
-  execFileSync('tar', ['-x'], { cwd: folder, input });
+  execFileSync('tar', ['-xzf', archive], { cwd: folder });
   const sources = readdirSync(path.join(folder, 'packages'), { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.ts'))
     .map((file) => path.join('packages', file));
