@@ -34,6 +34,8 @@ export interface LinkOwner {
 export class StoreLink {
   /** Why the store is of no use at present, if it is not. A failed write stands until another has succeeded. */
   failure: { readonly error: unknown; readonly ofWrite: boolean } | undefined;
+  /** How many calls have failed. After each, the store may be another server. */
+  failedCalls = 0;
   /** Whether the store has the optional methods. Known once it has been built. */
   abilities = { batches: false, changes: false };
   #store: Promise<TaskStore> | undefined;
@@ -62,6 +64,7 @@ export class StoreLink {
         if (over) return;
         over = true;
         timer.cancel();
+        this.failedCalls++;
         this.fail(error, { ofWrite: wrote !== undefined });
         reject(error);
       };

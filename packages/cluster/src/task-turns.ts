@@ -57,6 +57,8 @@ export class TaskTurns {
     { readonly step: Exclude<Step, { kind: 'wait' | 'complete' }>; readonly pools: readonly Dispatcher[] } | undefined =
     undefined;
   #askAgainAt = -Infinity;
+  /** How many of the node's calls had failed when the view was taken. */
+  #failedCalls = 0;
 
   constructor(private readonly owner: TurnsOwner) {}
 
@@ -67,7 +69,7 @@ export class TaskTurns {
     const read = { kind: 'read', task: owner.key } as const;
     const release = holder.release() ?? (owner.scheduled ? undefined : this.claims.handBack());
     if (release) return release;
-    if (now === undefined || (!this.fresh && (!view.state || this.claims.any))) return read;
+    if (now === undefined || (!this.fresh && (!view.state || this.claims.any || this.#mayHaveFailedOver))) return read;
     if (view.damaged) return FOR_NEWS;
     const until = this.#leftToOthersUntil(now);
     // Most likely another node has it by then, which a read shows at less cost than a claim.
@@ -90,6 +92,7 @@ export class TaskTurns {
     }
     view.take(stored);
     this.fresh = true;
+    this.#failedCalls = loop.link.failedCalls;
     const granted = this.claims.granted(stored);
     if ('owner' in operation) this.claims.close(operation.owner);
     if (operation.kind === 'release') holder.released(operation.owner, applied);
@@ -112,6 +115,11 @@ export class TaskTurns {
     if (why === 'failed') this.owner.holder.refuseManual('unclaimed');
     this.fresh = false;
     this.#endExchange();
+  }
+
+  /** A replica that was behind reaches the same revisions with other data, so it could accept a stale claim. */
+  get #mayHaveFailedOver(): boolean {
+    return this.#failedCalls !== this.owner.loop.link.failedCalls;
   }
 
   #endExchange(): void {

@@ -1,4 +1,5 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, jest, test } from '@jest/globals';
+import { MemoryTaskStore } from '../../index.js';
 import { countOf, names, never, setUpNodes } from './nodes-harness.js';
 
 const refuse = () => Promise.reject(new Error('connection refused'));
@@ -54,6 +55,28 @@ describe.each([true, false])('with batches: %s', (batches) => {
       expect([of('slot'), (await task.fetchHistory()).map(({ outcome }) => outcome)]).toEqual([[5], ['success']]);
     },
   );
+
+  test('after a failure, an entry is read again, as another server may have other data at that revision', async () => {
+    const { clock, store, start, of } = setUpNodes({ batches });
+    const node = start('a');
+    node.add('job', { initialDelay: 500, fixedRate: '10s' });
+    await clock.advance('9s');
+    node.wire = refuse;
+    await clock.advance(1200);
+
+    // There, another node has had the slot that is about to fall due here.
+    const promoted = new MemoryTaskStore({ clock });
+    const known = (await store.read('job')).task;
+    for (let revision = 0; revision < known.revision; revision++) {
+      await promoted.write('job', { revision, state: known.state, nextDue: known.nextDue + 10_000 });
+    }
+    for (const method of ['read', 'write', 'claim', 'renew', 'release', 'applyBatch', 'readChanges']) {
+      jest.spyOn(store, method).mockImplementation((...args) => promoted[method](...args));
+    }
+    node.wire = pass;
+    await clock.advance('11s');
+    expect(of('slot')).toEqual([0.5, 20.5]);
+  });
 
   test('a call that hangs is given up within the lease', async () => {
     const { clock, start, of } = setUpNodes({ batches });
