@@ -1,14 +1,11 @@
-import { cpSync, mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { check } from './faults/check.js';
-import { Cluster } from './faults/cluster.js';
+import { withCluster } from './faults/cluster.js';
 import { type Blow, faults, inflictFaults } from './faults/inflict.js';
 import { type Entry, ofType } from './faults/ledger.js';
+import { planTasks } from './faults/plan.js';
 import { describeWith } from './support/describe-with.js';
 import { startPostgres, startRedis } from './support/servers.js';
-import { temporaryFolder } from './support/temporary-folder.js';
 
 const occurrences = Number(process.env.FAULT_OCCURRENCES ?? 0);
 const timeout = 600_000 + occurrences * 200;
@@ -29,17 +26,23 @@ function harmOf(kind: string, blows: Blow[], entries: Entry[]) {
   };
 }
 
-const servers = { redis: () => startRedis({ appendonly: true }), postgres: startPostgres };
+const stores = {
+  redis: { start: () => startRedis({ appendonly: true }), client: 'ioredis' },
+  postgres: { start: startPostgres, client: 'pg' },
+} as const;
+const nodes = [
+  ...[-7, -2, 0, 3].map((minutes) => ({ clockOffset: minutes * 60_000 })),
+  // It takes the path of a user's store: one call for each operation, on the application's connection.
+  { clockOffset: 11 * 60_000, storeBuild: 'released' as const },
+];
 
 for (const store of ['redis', 'postgres'] as const) {
   describeWith(store)(`five nodes on ${store}`, () => {
     const scenario = async () => {
-      const folder = temporaryFolder();
-      const server = await servers[store]();
-      const cluster = new Cluster(store, folder, server);
+      const { start, client } = stores[store];
+      const server = await start();
       const started = Date.now();
-      try {
-        await cluster.start();
+      await withCluster({ client, server, nodes, tasks: planTasks(started) }, async (cluster) => {
         const blows = await inflictFaults(cluster, occurrences);
         await cluster.stop();
         const seconds = Math.round((Date.now() - started) / 1000);
@@ -53,24 +56,14 @@ for (const store of ['redis', 'postgres'] as const) {
         expect(totals.lost).toBeGreaterThan(0);
         expect(harm.filter(({ rerun }) => rerun === 0)).toEqual([]);
         expect(harm.filter(({ kind, aimed, aborted }) => kind !== 'SIGKILL' && aborted < aimed)).toEqual([]);
-      } catch (error) {
-        const kept = mkdtempSync(path.join(tmpdir(), `fault-ledger-${store}-`));
-        cpSync(folder, kept, { recursive: true });
-        process.stderr.write(`The ledger of the failed run is in ${kept}\n`);
-        throw error;
-      } finally {
-        await cluster.stop();
-        await server.stop();
-      }
+      });
     };
     test('keep the guarantee through kills, freezes, store crashes, cut wires and wrong clocks', scenario, timeout);
   });
 }
 
 test('with claims switched off, the same nodes fail the same check', async () => {
-  const cluster = new Cluster('private', temporaryFolder());
-  try {
-    await cluster.start();
+  await withCluster({ client: 'private', nodes, tasks: planTasks(Date.now()) }, async (cluster) => {
     const crons = cluster.tasks.filter(({ kind }) => kind === 'cron');
     const broken = () => new Set(check(crons, cluster.entries).violations.map(({ rule }) => rule));
     const expected = [
@@ -81,7 +74,5 @@ test('with claims switched off, the same nodes fail the same check', async () =>
     ];
     await cluster.until('the check to fail', () => expected.every((rule) => broken().has(rule)));
     expect([...broken()]).toEqual(expect.arrayContaining(expected));
-  } finally {
-    await cluster.stop();
-  }
+  });
 }, 240_000);

@@ -1,23 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { unsettled } from './check.js';
 import { type Cluster, type Seat, seatOf } from './cluster.js';
-import { type Entry, ofType } from './ledger.js';
+import type { Entry } from './ledger.js';
 
 /** Starts a fault, and gives the way to end it. */
 type Fault = (cluster: Cluster, seat: Seat) => Promise<() => unknown>;
 
 export const faults = {
   async SIGKILL(cluster, seat) {
-    await cluster.replace(seat);
+    await seat.node.kill();
+    cluster.relaunch(seat);
     return () => {};
   },
-  async SIGSTOP(_, { process }) {
-    process.kill('SIGSTOP');
-    return () => process.kill('SIGCONT');
+  async SIGSTOP(_, { node }) {
+    node.signal!('SIGSTOP');
+    return () => node.signal!('SIGCONT');
   },
   async 'store crash'({ server }) {
-    await server!.kill();
-    return () => server!.restart();
+    await server!.kill!();
+    return () => server!.restart!();
   },
   async reset(_, { proxy }) {
     // Whatever the node sends first is carried out, and it never learns so.
@@ -42,13 +42,13 @@ export interface Blow {
 }
 
 /** Hits a node in the middle of a run, and keeps the fault up until the ledger shows that the lease is gone. */
-async function aim(cluster: Cluster, kind: FaultKind, task: string): Promise<Blow> {
+export async function aim(cluster: Cluster, kind: FaultKind, task: string): Promise<Blow> {
   const from = cluster.entries.length;
-  cluster.order(cluster.seats, { hold: task });
+  cluster.hold(cluster.seats, task);
   const run = await cluster.next(`a run of ${task}`, from, 'begin', (each) => each.held && each.task === task);
   const victim = cluster.seats[seatOf(run)];
   const others = cluster.seats.filter((seat) => seat !== victim);
-  cluster.order(others, { hold: null });
+  cluster.hold(others, null);
   const abort = () =>
     cluster.next(`${kind} to abort ${task}`, from, 'end', (end) => end.task === task && end.token === run.token);
   const takeover = () =>
@@ -78,9 +78,8 @@ async function graze(cluster: Cluster, kind: FaultKind, round: number): Promise<
 /** Inflicts every fault under both guarantees, goes on until `occurrences` have run, then lets the cluster recover. */
 export async function inflictFaults(cluster: Cluster, occurrences: number): Promise<Blow[]> {
   const blows: Blow[] = [];
-  const finished = () => ofType(cluster.entries, 'end').filter((end) => end.finished);
-  const enough = () => new Set(finished().map(({ task, slot }) => `${task} ${slot}`)).size >= occurrences;
-  const allRan = () => new Set(finished().map(seatOf)).size === cluster.seats.length;
+  const enough = () => new Set(cluster.finished().map(({ task, slot }) => `${task} ${slot}`)).size >= occurrences;
+  const allRan = () => new Set(cluster.finished().map(seatOf)).size === cluster.seats.length;
 
   for (let round = 0; round < 2 * kinds.length || !enough(); round++) {
     const guarantee = round % 2 ? 'at-most-once' : 'at-least-once';
@@ -93,14 +92,7 @@ export async function inflictFaults(cluster: Cluster, occurrences: number): Prom
     if (round >= 2 * kinds.length) await sleep(2000);
   }
 
-  const healed = Date.now();
+  await cluster.goesOn();
   await cluster.until('every node to have run something', allRan);
-  for (const task of cluster.tasks) {
-    await cluster.until(`${task.name} to ${task.kind === 'once' ? 'be settled' : 'run again'}`, () =>
-      task.kind === 'once'
-        ? !unsettled(task, cluster.entries)
-        : finished().some((end) => end.task === task.name && end.slot > healed),
-    );
-  }
   return blows;
 }

@@ -15,25 +15,28 @@ export interface Ask {
   op: 'write' | 'claim' | 'renew' | 'release';
   owner?: string;
   slot?: number;
+  /** The fencing token that a claim gets, if it is granted. */
+  token?: number;
   /** The revision that a write or claim replaces. */
   revision?: number;
   /** The slots that it moves past: from the first, up to but not including the second. */
   passes?: [number, number];
-  /** A release that records a run, and does not hand the slot back. */
-  final?: boolean;
+  /** What a release records of its run. Without one, it hands the slot back. */
+  outcome?: string;
 }
 
 export type Note =
   | Ask
-  | { type: 'answer'; id: string; applied: boolean; token?: number; revision?: number }
+  /** `locked`: the store left the operation out of its batch. A claim may be answered by a later reading. */
+  | { type: 'answer'; id: string; applied: boolean; locked?: true; token?: number; revision?: number }
   /** The scheduler has had its turn to emit the events that follow from an applied write. */
   | { type: 'heard'; id: string }
-  | ({ type: 'begin'; held: boolean } & OfRun)
+  | ({ type: 'begin'; held: boolean; attempt: number } & OfRun)
   | ({ type: 'end'; finished: boolean } & OfRun)
   | { type: 'skipped'; task: string; slot: number; through: number }
   | { type: 'lost' | 'aborted'; task: string; slot: number }
   | { type: 'ready' }
-  | { type: 'log'; text: string };
+  | { type: 'log'; level: 'info' | 'warn' | 'error'; text: string };
 
 /** A note with the machine's true time and the process that made it. */
 export type Entry<Type extends Note['type'] = Note['type']> = Note & { type: Type; time: number; node: string };

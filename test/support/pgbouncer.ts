@@ -3,7 +3,7 @@ import path from 'node:path';
 import { howToInstall, pgbouncer, serve, type TestServer, unprivilegedFolder } from './servers.js';
 
 /** Starts PgBouncer in transaction mode, in front of every database of `postgres`. */
-export async function startPgBouncer(postgres: TestServer, { poolSize = 2 } = {}): Promise<TestServer> {
+export async function startPgBouncer(postgres: { port: number }, { poolSize = 2 } = {}): Promise<TestServer> {
   if (!pgbouncer) throw new Error(howToInstall.pgbouncer);
   const { folder, user } = await unprivilegedFolder('pgbouncer');
   const file = path.join(folder, 'pgbouncer.ini');

@@ -8,7 +8,8 @@ import { until } from './until.js';
 
 const name = 'main';
 
-async function ask(server: TestServer, command: string, ...args: string[]) {
+/** Sends one command on a connection of its own. */
+export async function ask(server: TestServer, command: string, ...args: string[]) {
   const client = new Redis(server.port, '127.0.0.1', { enableReadyCheck: false, protocol: 2 });
   try {
     return await client.call(command, ...args);
