@@ -1,6 +1,7 @@
 import { LONG_LEASE, same, StoreProbe } from './store-probe.js';
 
-const AWKWARD_TEXTS = [
+/** Texts that an encoding may change, or make equal. */
+export const AWKWARD_TEXTS = [
   ...['', ' ', 'a', 'A', 'a ', 'a:b', '{a}', '}{', `'"; --`, '\\', '$1', 'NULL', 'a,b\n', '%', '%0000', '%003a', ':'],
   ...['\0', 'a\0b', '\u00e9', 'e\u0301', '日本語🕒', '\ud800', '\udc00', '\ufffd', '\ufeffa'],
 ];

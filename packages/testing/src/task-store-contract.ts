@@ -1,4 +1,5 @@
 import type { TaskStore } from '../../cluster/index.js';
+import { OPTIONAL_CASES } from './optional-store-cases.js';
 import { STORE_CASES } from './store-cases.js';
 import { StoreProbe } from './store-probe.js';
 
@@ -13,9 +14,10 @@ export interface TaskStoreContractCase {
 /**
  * The tests that every `TaskStore` must pass, for any test runner. They use real time and random task names.
  * Each calls `connect` twice, to stand for two nodes: both stores must be on the same data.
+ * The test of an optional method passes if the store lacks that method.
  */
 export function taskStoreContract(connect: () => TaskStore | Promise<TaskStore>): TaskStoreContractCase[] {
-  return Object.entries(STORE_CASES).map(([name, check]) => ({
+  return Object.entries({ ...STORE_CASES, ...OPTIONAL_CASES }).map(([name, check]) => ({
     name,
     run: async () => check(new StoreProbe(await connect(), await connect())),
   }));
