@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events';
+import { messageOf } from '../../support/index.js';
 import { CONNECT_TIMEOUT, Deadline, IDLE_TIMEOUT } from './connection-limits.js';
 import { surviveErrors } from './survive-errors.js';
 
@@ -108,4 +109,9 @@ function besidePool(shared: Pool): PostgresConnection {
 /** Whether `error` is PostgreSQL's, with one of these SQLSTATEs. */
 export function hasState(error: unknown, states: RegExp): boolean {
   return states.test(String((error as { code?: unknown } | null)?.code));
+}
+
+/** Whether the store, or the `query_timeout` of pg, has given up on a statement that the server may still be running. */
+export function isTimeout(error: unknown): boolean {
+  return hasState(error, /^ERR_STORE_TIMEOUT$/) || messageOf(error) === 'Query read timeout';
 }

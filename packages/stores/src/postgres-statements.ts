@@ -21,6 +21,15 @@ function answer(n: string, applied: string, from: string, state = `${from}.state
   return `json_build_array(${n}, ${applied}, ${fields.join(', ')}) AS answer`;
 }
 
+/** Fails within half a second if a lock on the tables would hold up the statements. It leaves nothing set or locked. */
+export function lockProbe({ tasks, format }: PostgresTables): string {
+  return `DO $$ BEGIN
+    SET LOCAL lock_timeout = 500;
+    LOCK ${format} IN ACCESS SHARE MODE;
+    LOCK ${tasks} IN ROW EXCLUSIVE MODE;
+  END $$`;
+}
+
 /** Builds the store's statements for its tables. */
 export function postgresStatements({ tasks, format }: PostgresTables): PostgresStatements {
   const withFormat = `WITH format AS (SELECT max(version) AS version FROM ${format})`;

@@ -8,7 +8,13 @@ import type {
 } from '../../cluster/index.js';
 import { InvalidOptionsError, messageOf, readBoolean, readOptions, SchedulingError } from '../../support/index.js';
 import { type ApplyOptions, BatchingTaskStore } from './batching-task-store.js';
-import { connectionOf, hasState, type PostgresClient, type PostgresConnection } from './postgres-connection.js';
+import {
+  connectionOf,
+  hasState,
+  isTimeout,
+  type PostgresClient,
+  type PostgresConnection,
+} from './postgres-connection.js';
 import {
   type PostgresSchemaOptions,
   postgresSchemaSql,
@@ -16,7 +22,7 @@ import {
   schemaReaders,
   tablesOf,
 } from './postgres-schema.js';
-import { type PostgresStatements, postgresStatements } from './postgres-statements.js';
+import { lockProbe, type PostgresStatements, postgresStatements } from './postgres-statements.js';
 import {
   decodeAnswer,
   decodeText,
@@ -46,9 +52,8 @@ const WRONG_SHAPE = /^(42|3F000)/;
 const MISSING = /^(42P01|3F000)$/;
 /** SQLSTATEs of a statement that lost a race and changed nothing: under a strict isolation level, or in DDL. */
 const LOST_RACE = /^(40001|40P01|23505|42P06|42P07)$/;
-const MOST_ATTEMPTS = 20;
-
 const NOT_ALLOWED = /^42501$/;
+const MOST_ATTEMPTS = 20;
 
 /** The server's time, and the answers for the rows that a statement found, each behind the number of its operation. */
 type Found = [now: number, answers: [number, ...RawAnswer][] | null];
@@ -64,6 +69,8 @@ export class PostgresTaskStore extends BatchingTaskStore {
   readonly #statements: PostgresStatements;
   readonly #migration: string | undefined;
   #opening: Promise<void> | undefined;
+  /** A statement has had no answer, and the tables have not been found unlocked since. */
+  #maybeLocked = false;
 
   constructor(client: PostgresClient, options: PostgresTaskStoreOptions = {}) {
     super();
@@ -147,6 +154,7 @@ export class PostgresTaskStore extends BatchingTaskStore {
 
   /** Each statement checks the format itself, so nothing is remembered that a restore or an upgrade could outdate. */
   async #run<Result>(statement: keyof PostgresStatements, values: unknown[], timeout?: number): Promise<Result> {
+    if (this.#maybeLocked) await this.#checkUnlocked(timeout);
     for (let opened = false; ; opened = true) {
       try {
         const row = await this.#query(this.#statements[statement], values, timeout);
@@ -159,6 +167,17 @@ export class PostgresTaskStore extends BatchingTaskStore {
       if (opened) throw this.#missingTables();
       await this.open();
     }
+  }
+
+  /** A statement that waits for a lock outlives its connection, so one for each try would fill the server. */
+  async #checkUnlocked(timeout: number | undefined): Promise<void> {
+    try {
+      await this.#query(lockProbe(this.#tables), undefined, timeout);
+    } catch (error) {
+      // The statement itself deals with missing tables and rights.
+      if (!hasState(error, WRONG_SHAPE)) throw error;
+    }
+    this.#maybeLocked = false;
   }
 
   async #migrate(): Promise<void> {
@@ -211,6 +230,7 @@ export class PostgresTaskStore extends BatchingTaskStore {
       try {
         return (await this.#connection(sql, values, timeout)).rows[0] as Row;
       } catch (error) {
+        if (isTimeout(error)) this.#maybeLocked = true;
         if (attempt === MOST_ATTEMPTS || !hasState(error, LOST_RACE)) throw error;
       }
     }

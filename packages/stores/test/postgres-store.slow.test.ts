@@ -48,6 +48,59 @@ describeWith('postgres')('PostgresTaskStore on pg', () => {
     await store.open();
     await store.write('task', creation);
     expect((await store.claim('task', claim)).applied).toBe(true);
+    const { answers } = await store.applyBatch([{ kind: 'release', task: 'task', owner: 'me' }]);
+    expect(answers).toMatchObject([{ applied: true }]);
+    expect((await store.readChanges(undefined)).revisions).toEqual([['task', 3]]);
+    await expect(store.removeTask('task', 3)).rejects.toMatchObject({
+      code: 'ERR_STORE_RIGHTS',
+      message: expect.stringContaining('Grant the role DELETE on "granted"'),
+    });
+    await pool.query('GRANT DELETE ON granted TO app');
+    expect(await store.removeTask('task', 3)).toBe(true);
+  });
+
+  test('the changes include one that began before the last look and committed after a later one', async () => {
+    const store = new PostgresTaskStore(pool, { table: 'late_commit' });
+    for (const task of ['early', 'late', 'quiet']) await store.write(task, creation);
+    const start = await store.readChanges(undefined);
+    const slow = await pool.connect();
+    await slow.query('BEGIN');
+    await new PostgresTaskStore(slow, { table: 'late_commit' }).write('late', { ...creation, revision: 1 });
+    await store.write('early', { ...creation, revision: 1 });
+    const first = await store.readChanges(start.cursor);
+    const second = await store.readChanges(first.cursor);
+    await slow.query('COMMIT');
+    slow.release();
+    const third = await store.readChanges(second.cursor);
+    expect([first, second, third].map(({ revisions }) => revisions)).toEqual([[['early', 2]], [], [['late', 2]]]);
+  });
+
+  test('batches in opposite orders do not deadlock', async () => {
+    // The store tries again after a deadlock, so only its client sees one. The trigger makes the batches overlap.
+    const errors: unknown[] = [];
+    const query = (sql: string, values?: unknown[]) =>
+      pool.query(sql, values).catch((error) => (errors.push(error), Promise.reject(error)));
+    await pool.query(`${postgresSchemaSql({ table: 'opposite' })}
+      CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.01); RETURN NEW; END';
+      CREATE TRIGGER each_row BEFORE INSERT OR UPDATE ON opposite FOR EACH ROW EXECUTE FUNCTION dawdle()`);
+    const store = new PostgresTaskStore({ query }, { table: 'opposite' });
+    const tasks = Array.from({ length: 20 }, (_, at) => `task-${at}`);
+    for (const revision of [0, 1]) {
+      const batch = tasks.map((task) => ({ kind: 'write', task, ...creation, revision }) as const);
+      const results = await Promise.all([store.applyBatch(batch), store.applyBatch([...batch].reverse())]);
+      expect(results.flatMap(({ answers }) => answers).filter((answer) => answer?.applied)).toHaveLength(tasks.length);
+    }
+    expect(errors).toEqual([]);
+  });
+
+  test('a batch leaves out a row that is locked, and carries out the rest', async () => {
+    const store = new PostgresTaskStore(pool, { table: 'skipping' });
+    for (const task of ['locked', 'free']) await store.write(task, creation);
+    const rival = await pool.connect();
+    await rival.query("BEGIN; SELECT FROM skipping WHERE task = 'locked' FOR UPDATE");
+    const batch = ['locked', 'free', 'absent'].map((task) => ({ kind: 'claim', task, ...claim }) as const);
+    const { answers } = await store.applyBatch(batch).finally(() => rival.release(true));
+    expect(answers).toMatchObject([null, { applied: true }, { applied: false, task: null }]);
   });
 
   test('a change that waited for a lock is judged by the row and the time after the wait', async () => {
