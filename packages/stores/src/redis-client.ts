@@ -58,6 +58,22 @@ export function isRefusal(error: unknown): boolean {
   return /^(ERR|NOAUTH|NOPERM|WRONGPASS)\b/.test(messageOf(error));
 }
 
+/** Whether the server has closed a connection that it had accepted. A full one does, often before its error is read. */
+export function isHangUp(error: unknown): boolean {
+  return /EPIPE|ECONNRESET|Connection is closed|Socket closed unexpectedly/.test(messageOf(error));
+}
+
+/** Whether a client of either library has a connection, for all that it knows. */
+export function isReady(client: object): boolean {
+  const { status, isReady } = client as { status?: string; isReady?: boolean };
+  return isReady ?? status === 'ready';
+}
+
+/** Whether a client of either library finds its server through Sentinel. */
+export function usesSentinel(client: object): boolean {
+  return 'getMasterNode' in client || Boolean((client as { options?: { sentinels?: unknown } }).options?.sentinels);
+}
+
 /** A client of either library, with the methods of `redis`. */
 export function adapt(client: IoRedisClient | NodeRedisClient): NodeRedisClient {
   if (typeof (client as NodeRedisClient)?.evalSha === 'function') return client as NodeRedisClient;

@@ -35,6 +35,8 @@ export class SelectedDatabase {
       const [, database] = / db=(\d+)/.exec(String(await this.client.sendCommand(['CLIENT', 'INFO']))) ?? [];
       this.#known = database === undefined ? 'untold' : Number(database);
     } catch (error) {
+      // The client's own error for a command that has waited in vain has no message.
+      if (!this.client.isReady) throw new Error('The Redis client is not connected.', { cause: error });
       // Neither lasts: the application may be about to log in, and the server may have room again.
       if (!isRefusal(error) || /^NOAUTH|max number/.test((error as Error).message)) throw error;
       this.#known = 'untold';

@@ -29,7 +29,9 @@ if seen[1] == master and present < tonumber(seen[2]) then
     since = now
     redis.call('HSET', KEYS[1], 'missing_since', string.format('%.0f', now))
   end
-  if now - ARGV[1] < since + ${DOUBT} then return {present, tonumber(seen[2]), guarded} end
+  -- Such a master is about to refuse writes, but takes them for min-replicas-max-lag.
+  local cutOff = guarded == 1 and present == 0
+  if cutOff or now - ARGV[1] < since + ${DOUBT} then return {present, tonumber(seen[2]), guarded} end
 end
 redis.call('HSET', KEYS[1], 'master', master, 'replicas', present, 'missing_since', '')
 return {present, present, guarded}
@@ -82,6 +84,6 @@ function shortOfReplicas(present: number, expected: number): SchedulingError {
   return new SchedulingError(
     'ERR_STORE_REPLICAS',
     `The Redis master is followed by ${present} of its ${expected} replica(s), so Sentinel may be replacing it. ` +
-      `Calls go on with the new master, or after ${DOUBT / 1000} s without the replica. If this recurs, check the replicas.`,
+      `Calls go on with the new master, or after ${DOUBT / 1000} s with the replicas that are left. If this lasts, check them.`,
   );
 }
