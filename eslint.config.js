@@ -8,7 +8,7 @@ const rows = [
   ['support'],
   ['time'],
   ['cron', 'config'],
-  ['execution'],
+  ['rrule', 'execution'],
   ['scheduling'],
   ['cluster'],
   ['stores', 'schedulers'],
@@ -23,7 +23,7 @@ const rows = [
   ['testing'],
   ['cli'],
 ];
-const unrelated = { context: ['cron', 'execution', 'scheduling', 'cluster', 'stores', 'schedulers'] };
+const unrelated = { context: ['cron', 'rrule', 'execution', 'scheduling', 'cluster', 'stores', 'schedulers'] };
 const rowOf = (name) => rows.findIndex((row) => row.includes(name));
 const locate = (file) => path.relative(path.join(import.meta.dirname, 'packages'), file).split(path.sep);
 
@@ -59,7 +59,7 @@ export default typescript.config(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['packages/*/**/*.ts'],
+    files: ['packages/*/**/*.{ts,cts}'],
     ignores: ['**/test/**'],
     plugins: { layout: { rules: { 'import-direction': importDirection } } },
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },

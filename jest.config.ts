@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
 
-const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1' };
+const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1', '^(\\./load-library)\\.cjs$': '$1.cts' };
 // `npm test` leaves out what is slow or needs a server, a browser, git or the registry.
 const ignored = ['/node_modules/', ...(process.env.SUITES === 'fast' ? ['\\.slow\\.test\\.ts$'] : [])];
 
@@ -11,7 +11,7 @@ const shared: Config = {
   testPathIgnorePatterns: ignored,
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
-    '\\.ts$': [
+    '\\.c?ts$': [
       'ts-jest',
       {
         useESM: true,

@@ -97,6 +97,8 @@ export {
   type PeriodicTriggerOptions,
   type Placeholder,
   type RetryOptions,
+  RRuleTrigger,
+  type RRuleTriggerOptions,
   type RunCounts,
   type RunOutcome,
   type RunRecord,

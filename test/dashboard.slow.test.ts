@@ -223,6 +223,13 @@ describeWith('chromium')('the dashboard', () => {
     await page.locator('#pause').click();
     await page.locator('#panel-state', { hasText: 'paused' }).waitFor();
     await shoot('bundled');
+    await visit(`${bundled.url}#token=${encodeURIComponent(TOKEN)}`);
+    await row('bundled.rule').getByText('Every week on Sunday, at 09:00').waitFor();
+    await button('bundled.rule').click();
+    await page.locator('#kind option:checked', { hasText: 'Rule' }).waitFor({ state: 'attached' });
+    await page.locator('#value').fill('FREQ=MONTHLY;BYDAY=-1FR;BYHOUR=17;BYMINUTE=0;BYSECOND=0');
+    await page.locator('#value').press('Enter');
+    await row('bundled.rule').getByText('Every month on last Friday, at 17:00').waitFor();
     await bundled.close();
   }, 90_000);
 

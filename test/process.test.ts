@@ -27,7 +27,9 @@ test('importing the package starts nothing, and loads no config parser and no op
   const loaded = new Set(output.match(/(?<=node_modules\/)(@[^/]+\/)?[^/]+/g));
   expect(loaded).toContain('inversify');
   expect(
-    ['yaml', 'dotenv', 'properties-file', 'saxes', 'cronstrue', ...optional].filter((name) => loaded.has(name)),
+    ['yaml', 'dotenv', 'properties-file', 'saxes', 'cronstrue', 'rrule-temporal', ...optional].filter((name) =>
+      loaded.has(name),
+    ),
   ).toEqual([]);
 });
 

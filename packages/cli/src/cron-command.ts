@@ -1,53 +1,88 @@
-import { type ClockChange, clockChanges, CronExpression, describeCron } from '../../cron/index.js';
+import { type ClockChange, clockChanges, CronExpression, type CronOptions, describeCron } from '../../cron/index.js';
+import { describeRule, looksLikeRule, RecurrenceRule } from '../../rrule/index.js';
 import { readChoice, refuse } from '../../support/index.js';
 import { TimeZone } from '../../time/index.js';
 import { Arguments } from './arguments.js';
 import { formatInstant, formatTime } from './format.js';
 import { type Outcome, usageError } from './outcome.js';
 
-export const CRON_OPTIONS = ['zone', 'dialect', 'dst', 'count', 'from'] as const;
+export const CRON_OPTIONS = ['zone', 'dialect', 'dst', 'start-at', 'count', 'from'] as const;
 
 const DAY = 86_400_000;
 const MOST_RUNS = 10_000;
 const INSTANT = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(Z|[+-]\d\d:\d\d)?)?$/;
 
-/** Explains an expression. */
+type Given = Arguments<(typeof CRON_OPTIONS)[number]>;
+
+/** An expression or a rule, and how it was read. */
+interface Subject {
+  readonly expression: CronExpression | RecurrenceRule;
+  readonly description: string;
+  readonly read: Readonly<Record<string, string>>;
+  readonly warnings: string[];
+}
+
+async function readCron(text: string, given: Given, options: CronOptions): Promise<Subject> {
+  if (given.text('start-at')) throw usageError('--start-at is for a rule. For a cron expression, use --from.');
+  const dialect = given.read('dialect', readChoice('spring', 'unix', 'quartz'));
+  const expression = CronExpression.parse(text, { ...options, dialect });
+  const warnings = [...expression.warnings];
+  if (dialect === undefined && expression.dialect === 'spring' && /\? \S+ \S*(?<![#/])\d\S*$/.test(expression.text)) {
+    warnings.push(
+      'Six fields are read as Spring, where 1 is Monday. In Quartz 1 is Sunday: for that, add --dialect quartz.',
+    );
+  }
+  const read = { dialect: expression.dialect, zone: expression.zone, dst: expression.dst };
+  return { expression, description: await describeCron(expression), read, warnings };
+}
+
+async function readRule(text: string, given: Given, options: CronOptions): Promise<Subject> {
+  if (given.text('dialect')) throw usageError('--dialect is for a cron expression. Remove it.');
+  const startAt = given.read('start-at', (value) => +readFrom(value, TimeZone.of(options.zone)));
+  const expression = RecurrenceRule.parse(text, { ...options, startAt });
+  if (startAt !== expression.startAt) throw usageError('The rule has a DTSTART. Remove --start-at, or use --from.');
+  const read = { zone: expression.zone, dst: expression.dst };
+  return { expression, description: await describeRule(expression), read, warnings: [] };
+}
+
+/** Explains a cron expression or a recurrence rule. */
 export async function cronCommand(args: readonly string[]): Promise<Outcome> {
   const given = new Arguments(args, CRON_OPTIONS);
   const [text, extra] = given.positionals;
   if (text === undefined || extra !== undefined) {
     throw usageError('Give one expression, in quotes so that the shell leaves it alone: cron "0 0 9 * * MON-FRI"');
   }
-  const zone = given.read('zone', (name) => TimeZone.of(name)) ?? TimeZone.of();
-  const dialect = given.read('dialect', readChoice('spring', 'unix', 'quartz'));
-  const dst = given.read('dst', readChoice('once', 'wall-clock'));
+  const options = {
+    zone: given.read('zone', (name) => TimeZone.of(name).name),
+    dst: given.read('dst', readChoice('once', 'wall-clock')),
+  };
   const count = given.read('count', readCount) ?? 5;
+  const { expression, description, read, warnings } = await (looksLikeRule(text) ? readRule : readCron)(
+    text,
+    given,
+    options,
+  );
+  const zone = TimeZone.of(expression.zone);
   const from = given.read('from', (value) => readFrom(value, zone)) ?? new Date();
-  const expression = CronExpression.parse(text, { zone: zone.name, dialect, dst });
 
-  const description = await describeCron(expression);
   const nextRuns: Date[] = [];
-  for (let run = expression.next(from); run && nextRuns.length < count; run = expression.next(run)) nextRuns.push(run);
+  for (let run = +from; nextRuns.length < count && (run = expression.nextMillis(run)) < Infinity;) {
+    nextRuns.push(new Date(run));
+  }
   const changes = clockChanges(expression, +from, +from + 366 * DAY).map((change) => ({
     ...change,
     description: changeInWords(change),
   }));
-  const warnings = [...expression.warnings];
   if (nextRuns.length === 0) warnings.push(`It has no run after ${formatInstant(from, zone)}.`);
-  if (dialect === undefined && expression.dialect === 'spring' && /\? \S+ \S*(?<![#/])\d\S*$/.test(expression.text)) {
-    warnings.push(
-      'Six fields are read as Spring, where 1 is Monday. In Quartz 1 is Sunday: for that, add --dialect quartz.',
-    );
-  }
 
-  const read = { zone: expression.zone, dialect: expression.dialect, dst: expression.dst };
+  const reading = Object.entries(read).map((pair) => pair.join(' '));
   const section = (title: string, lines: string[]): string[] =>
     lines.length === 0 ? ['', `${title}: none`] : ['', `${title}:`, ...lines.map((line) => `  ${line}`)];
   return {
     data: { expression: expression.text, ...read, description, from, nextRuns, clockChanges: changes },
     lines: [
       description,
-      `${expression.text}  (dialect ${read.dialect}, zone ${read.zone}, dst ${read.dst})`,
+      `${expression.text}  (${reading.join(', ')})`,
       ...section(
         'Next runs',
         nextRuns.map((run) => formatInstant(run, zone)),
@@ -89,7 +124,5 @@ function readFrom(text: string, zone: TimeZone): Date {
   if (!date || Number.isNaN(wall) || !new Date(wall).toISOString().startsWith(date)) {
     return refuse('a date such as 2027-03-01, 2027-03-01T09:30 or 2027-03-01T09:30:00Z', text);
   }
-  if (offset) return new Date(wall - TimeZone.of(offset).offsetAt(wall));
-  const offsets = [zone.offsetAt(wall - DAY), zone.offsetAt(wall + DAY)];
-  return new Date(wall - (offsets.find((one) => zone.offsetAt(wall - one) === one) ?? offsets[0]!));
+  return new Date((offset ? TimeZone.of(offset) : zone).instantOf(wall));
 }

@@ -1,6 +1,5 @@
-import { CronExpression, describeCron } from '../../cron/index.js';
 import type { checkApplication } from '../../application/index.js';
-import type { ScheduleDescription } from '../../scheduling/index.js';
+import { calendarInWords, type ScheduleDescription } from '../../scheduling/index.js';
 import { formatDuration, TimeZone } from '../../time/index.js';
 import { counted, formatInstant, formatTable } from './format.js';
 import type { Success } from './outcome.js';
@@ -22,13 +21,14 @@ export async function reportTasks(application: string, checked: readonly Checked
     })),
   );
   const rows = tasks.map(({ name, state, schedule, description, nextRuns, origins }) => {
-    const cron = schedule.kind === 'cron' ? schedule : undefined;
+    const zone = 'zone' in schedule ? schedule.zone : undefined;
+    const text = schedule.kind === 'cron' ? schedule.cron : schedule.kind === 'rrule' ? schedule.rrule : undefined;
     const sources = Object.entries(origins).filter(([, places]) => places.length > 0);
     return [
       [name],
-      cron ? [`${cron.cron} (${cron.zone})`, ...description.match(/\S.{0,39}(?= |$)/g)!] : [description],
+      text ? [`${text} (${zone})`, ...description.match(/\S.{0,39}(?= |$)/g)!] : [description],
       [state],
-      nextRuns.length === 0 ? ['-'] : nextRuns.map((run) => formatInstant(run, TimeZone.of(cron?.zone))),
+      nextRuns.length === 0 ? ['-'] : nextRuns.map((run) => formatInstant(run, TimeZone.of(zone))),
       sources.length === 0 ? ['code'] : sources.map(([option, places]) => `${option}: ${places.join(', ')}`),
     ];
   });
@@ -43,7 +43,8 @@ export async function reportTasks(application: string, checked: readonly Checked
 async function inWords(schedule: ScheduleDescription): Promise<string> {
   switch (schedule.kind) {
     case 'cron':
-      return describeCron(CronExpression.parse(schedule.cron, { dialect: schedule.dialect, zone: schedule.zone }));
+    case 'rrule':
+      return calendarInWords(schedule);
     case 'fixedRate':
     case 'fixedDelay': {
       const period = formatDuration(schedule.period);

@@ -8,6 +8,7 @@ import { type Failure, failureOf, type Outcome, USAGE, usageError } from './outc
 
 const COMMANDS = new Map([
   ['cron', cronCommand],
+  ['rrule', cronCommand],
   ['check', checkCommand],
 ]);
 

@@ -75,6 +75,30 @@ Clock changes in the coming year:
   });
 });
 
+describe('rrule', () => {
+  const rule = 'FREQ=WEEKLY;INTERVAL=2;BYDAY=SU;BYHOUR=2;BYMINUTE=30;BYSECOND=0';
+  const options = ['--zone', 'Europe/Paris', '--start-at', '2027-03-14', '--from', '2027-03-01', '--count', '2'];
+
+  test.each(['rrule', 'cron'])('%s gives words, runs and clock changes', (name) => {
+    expect(command([name, rule, ...options]).stdout).toBe(`Every 2 weeks on Sunday, at 02:30, from 2027-03-14
+${rule}  (zone Europe/Paris, dst once)
+
+Next runs:
+  Sun 2027-03-14 02:30:00 +01:00
+  Sun 2027-03-28 03:00:00 +02:00
+
+Clock changes in the coming year:
+  2027-03-28: forward from 02:00 to 03:00. The run in the skipped time moves to 03:00.
+  2027-10-31: back from 03:00 to 02:00. No run is affected.
+`);
+  });
+
+  test('refuses a rule that needs an anchor', () => {
+    const { status, json } = command(['rrule', rule, '--json']);
+    expect([status, json.code]).toEqual([1, 'ERR_INVALID_RRULE']);
+  });
+});
+
 describe('check', () => {
   const source = (ending) => `
     import { writeSync } from 'node:fs';
@@ -109,6 +133,21 @@ describe('check', () => {
   test('names an option of the cron command, which it takes as a setting', () => {
     const { json } = check({ 'app.mts': source('export { App };') }, '--zone=Asia/Tokyo', '--json');
     expect(json.warnings).toEqual([expect.stringMatching(/"--zone" was taken as a setting.*cron command/)]);
+  });
+
+  test('explains a rule, and lists its shifted runs', () => {
+    const yaml = `reports.cron: 0 0 6 * * *
+task.scheduling.tasks.Reports.daily:
+  rrule: FREQ=MONTHLY;BYMONTHDAY=1;BYHOUR=9
+  start-at: 2130-07-01T00:00:00+02:00
+  exclude: { weekdays: [SAT, SUN], shift: next }
+`;
+    const { json } = check({ 'app.mts': source('export { App };'), 'application.yml': yaml }, '--json');
+    expect(json.tasks[0]).toMatchObject({
+      schedule: { kind: 'rrule', zone: 'Europe/Paris' },
+      description: expect.stringMatching(/^Every month on the 1st.*at 09:00/),
+      nextRuns: ['2130-07-03T07:00:00.000Z', '2130-08-01T07:00:00.000Z', '2130-09-01T07:00:00.000Z'],
+    });
   });
 
   test('prints the table, without building or running a service', () => {

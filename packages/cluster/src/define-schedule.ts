@@ -1,4 +1,4 @@
-import { CronSchedule, OnceSchedule, PeriodicSchedule, type TaskRules } from '../../scheduling/index.js';
+import { OnceSchedule, PeriodicSchedule, type TaskRules } from '../../scheduling/index.js';
 import { isHandedBack, runsOf, share, type SharedState } from './shared-state.js';
 
 /** A task's place in its schedule. No `nextDue` means that the slot has yet to be worked out from the last run. */
@@ -36,7 +36,7 @@ export function defineSchedule(
   const from = Math.max(now, policies.startAt);
   const { lastSlot, onceAt } = state;
   const at = (nextDue: number | null): StoredPosition => ({ state, nextDue: storable(nextDue) });
-  if (timing instanceof CronSchedule) {
+  if (timing.onCalendar) {
     if (!stored && policies.runOnStart && from === now) return at(now);
     // What the old schedule owed is owed under the new one, for the misfire policy to decide.
     const since = Math.min(now, (stored?.nextDue ?? Infinity) - 1);

@@ -1,12 +1,29 @@
-import { CronExpression, type CronOptions } from '../../cron/index.js';
-import { CronSchedule, OnceSchedule, PeriodicSchedule, type Schedule, type TaskRules } from '../../scheduling/index.js';
+import { CronExpression, type CronOptions, type DstRule } from '../../cron/index.js';
+import { RecurrenceRule } from '../../rrule/index.js';
+import {
+  CalendarSchedule,
+  OnceSchedule,
+  PeriodicSchedule,
+  type Schedule,
+  type TaskRules,
+} from '../../scheduling/index.js';
 import { unlessThrows } from '../../support/index.js';
+import { stableShare } from './shares.js';
 import type { StoredRun } from './stored-run.js';
 import type { StoredTask } from './task-store.js';
 
 /** A schedule as every node can follow it. A first run's delay is left out: changing it does not change the schedule. */
 export type SharedSchedule = { readonly startAt?: number } & (
   | ({ readonly kind: 'cron'; readonly cron: string } & CronOptions)
+  | {
+      readonly kind: 'rrule';
+      readonly rrule: string;
+      readonly zone: string;
+      readonly dst: DstRule;
+      readonly anchor?: number;
+    }
+  // A kind of its own, so that a node with other exclusions does not follow it without the shift.
+  | { readonly kind: 'shifted'; readonly exclusions: number; readonly cron?: string; readonly rrule?: string }
   | { readonly kind: 'fixedRate' | 'fixedDelay'; readonly period: number }
   | { readonly kind: 'once'; readonly at?: number }
   | { readonly kind: 'custom' | 'none' }
@@ -91,14 +108,21 @@ export function runsOf(state: SharedState, nextDue: number | null): number {
 export function share(timing: Schedule, startAt: number): SharedSchedule {
   const own = timing.describe();
   const start = startAt > -Infinity ? { startAt } : {};
+  const [exclusions] = timing.onCalendar ? timing.variation : [];
+  const withShift = (shared: SharedSchedule): SharedSchedule =>
+    typeof exclusions === 'string' ? { ...shared, kind: 'shifted', exclusions: stableShare(exclusions) } : shared;
   switch (own.kind) {
     case 'cron':
-      return { ...own, ...start };
+      return withShift({ ...own, ...start });
+    case 'rrule': {
+      const { startAt: anchor, ...rule } = own;
+      return withShift({ ...rule, ...(anchor ? { anchor: +anchor } : {}), ...start });
+    }
     case 'fixedRate':
     case 'fixedDelay':
       return { kind: own.kind, period: Math.ceil(own.period), ...start };
     case 'once':
-      return { kind: own.kind, ...(own.at ? { at: own.at.getTime() } : {}), ...start };
+      return { kind: own.kind, ...(own.at ? { at: timing.first(0) } : {}), ...start };
     default:
       return { kind: own.kind, ...start };
   }
@@ -119,7 +143,11 @@ export function follow(shared: SharedSchedule, own: Schedule): Schedule | undefi
   switch (shared.kind) {
     case 'cron': {
       const { cron, zone, dialect, dst } = shared;
-      return unlessThrows(() => new CronSchedule(CronExpression.parse(cron, { zone, dialect, dst })));
+      return unlessThrows(() => new CalendarSchedule(CronExpression.parse(cron, { zone, dialect, dst })));
+    }
+    case 'rrule': {
+      const { rrule, zone, dst, anchor } = shared;
+      return unlessThrows(() => new CalendarSchedule(RecurrenceRule.parse(rrule, { zone, dst, startAt: anchor })));
     }
     case 'fixedRate':
     case 'fixedDelay':

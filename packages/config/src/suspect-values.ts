@@ -26,7 +26,7 @@ function usesShellDefault({ key, rawValue, source }: ConfigEntry, values: Values
   if (source === 'configtree' || !rawValue.includes(':-')) return false;
   return [...rawValue.matchAll(SHELL_DEFAULT)].some(([, name = '', rest = '']) => {
     // `${cron:-}` disables a task, and outside a .env file `${delay:-1}` is a number.
-    if (rest === '' && /cron/i.test(key)) return false;
+    if (rest === '' && /cron|rrule/i.test(key)) return false;
     const isShell = source === 'dotenv' || /profiles/i.test(key) || /\S\s/.test(rest);
     // `PORT=${PORT:-80}` finds itself.
     return isShell && [undefined, key].includes(values.find(name)?.key);

@@ -1,6 +1,5 @@
 import { TimeZone } from '../../time/index.js';
 import type { CronExpression } from './cron-expression.js';
-import { parseCron } from './parse-cron.js';
 
 /** A change of a zone's offset, and what it does to one expression. */
 export interface ClockChange {
@@ -18,10 +17,14 @@ export interface ClockChange {
   readonly effect: 'none' | 'moved' | 'skipped' | 'once' | 'twice';
 }
 
-/** The clock changes in the zone of `expression` later than `after` and up to `until`, in milliseconds since 1970. */
-export function clockChanges(expression: CronExpression, after: number, until: number): ClockChange[] {
+/** The clock changes in the zone of `expression` later than `after` and up to `until`, in milliseconds since 1970. @internal */
+export function clockChanges(
+  expression: Pick<CronExpression, 'zone' | 'dst' | 'wallTimes'>,
+  after: number,
+  until: number,
+): ClockChange[] {
   const zone = TimeZone.of(expression.zone);
-  const { pattern } = parseCron(expression.text, expression.dialect);
+  const pattern = expression.wallTimes;
   const once = expression.dst === 'once' && !pattern.coversAllHours;
   const changes: ClockChange[] = [];
   for (let at = zone.nextTransition(after, until); at !== Infinity; at = zone.nextTransition(at, until)) {

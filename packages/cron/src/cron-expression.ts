@@ -6,7 +6,7 @@ import { warningsOf } from './cron-warnings.js';
 import { explainRefusal } from './explain-refusal.js';
 import { LAST_INSTANT, nextInstant } from './next-instant.js';
 import { parseCron, type ParsedCron } from './parse-cron.js';
-import type { WallPattern } from './wall-pattern.js';
+import type { WallPattern, WallTimes } from './wall-pattern.js';
 
 const MOST_CACHED = 10_000;
 const NO_OPTIONS: CronOptions = {};
@@ -76,6 +76,11 @@ export class CronExpression {
     const byZone = cache.get(text) ?? new Map<TimeZone, CronExpression[]>();
     cache.set(text, byZone.set(zone, [...variants, expression]));
     return expression;
+  }
+
+  /** @internal */
+  get wallTimes(): WallTimes {
+    return this.#pattern;
   }
 
   /**

@@ -1,6 +1,6 @@
 import type { TimeZone } from '../../time/index.js';
 import type { DstRule } from './cron-options.js';
-import type { WallPattern } from './wall-pattern.js';
+import type { WallTimes } from './wall-pattern.js';
 
 /** The last instant that a `Date` can hold. */
 export const LAST_INSTANT = 8.64e15;
@@ -10,7 +10,7 @@ const DAY = 86_400_000;
 const MOST_GAPS = 100;
 
 /** The first instant later than `after` at which `pattern` fires in `zone`, or `Infinity`. */
-export function nextInstant(pattern: WallPattern, zone: TimeZone, dst: DstRule, after: number): number {
+export function nextInstant(pattern: WallTimes, zone: TimeZone, dst: DstRule, after: number): number {
   const second = Math.floor(after / 1000) * 1000;
   // Nearly always, no clock change is near the question or the answer.
   const offset = zone.steadyOffsetAt(after);
@@ -25,7 +25,7 @@ export function nextInstant(pattern: WallPattern, zone: TimeZone, dst: DstRule, 
   return searchAcrossChanges(pattern, zone, dst, second);
 }
 
-function searchAcrossChanges(pattern: WallPattern, zone: TimeZone, dst: DstRule, after: number): number {
+function searchAcrossChanges(pattern: WallTimes, zone: TimeZone, dst: DstRule, after: number): number {
   const once = dst === 'once' && !pattern.coversAllHours;
   // `from` is the earliest possible answer; the transitions up to `seen` are dealt with.
   let seen = after;

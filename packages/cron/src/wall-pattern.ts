@@ -18,11 +18,18 @@ export interface PatternFields {
 }
 
 /**
- * The wall times that an expression matches, as bit sets. It knows no zones: a wall time is the milliseconds since
- * 1970 that a UTC clock with the same reading would give.
+ * The times at which something fires, with no zone: a wall time is the milliseconds since 1970 that a UTC clock with
+ * the same reading would give.
  */
-export class WallPattern {
-  /** Whether the hour field covers the whole day. */
+export interface WallTimes {
+  /** Whether it fires in every hour of a day. */
+  readonly coversAllHours: boolean;
+  /** The first at or after `from`, which is a whole second; `Infinity` if there is none. */
+  next(from: number): number;
+}
+
+/** The wall times that an expression matches, as bit sets. */
+export class WallPattern implements WallTimes {
   readonly coversAllHours: boolean;
   /** Whether no date matches, as for 30 February. */
   readonly isEmpty: boolean;
@@ -69,7 +76,6 @@ export class WallPattern {
       : !this.#days.some((bits, shape) => bits !== 0 && occurs(lengthOf(shape)));
   }
 
-  /** The first matching wall time at or after `from`, which is a whole second; `Infinity` if there is none. */
   next(from: number): number {
     if (this.isEmpty) return Infinity;
     const today = Math.floor(from / DAY) | 0;

@@ -52,7 +52,8 @@ export class DeclarationReader {
   /** All that a plan depends on, to tell whether a reload concerns it. */
   resolved(declaration: Declaration, name: string): RawDefinition {
     const definition = resolveDefinition(this.definitionOf(declaration, name), this.#settings.resolve, []);
-    const zone = definition.zone ?? (definition.cron === undefined ? undefined : this.switches.zone);
+    const isZoned = (definition.cron ?? definition.rrule ?? definition.exclude) !== undefined;
+    const zone = definition.zone ?? (isZoned ? this.switches.zone : undefined);
     return { ...definition, zone, switchedOn: this.switches.enabled, problem: declaration.problem };
   }
 
@@ -90,12 +91,12 @@ export class DeclarationReader {
 
   /** Whether it runs on slots, on this node alone, and has no overlap policy of its own. */
   #mayOverlap(definition: RawDefinition): boolean {
-    const { cron, fixedRate, fixedRateString, overlap, cluster } = resolveDefinition(
+    const { cron, rrule, fixedRate, fixedRateString, overlap, cluster } = resolveDefinition(
       definition,
       this.#settings.resolve,
       [],
     );
-    if ((cron ?? fixedRate ?? fixedRateString) === undefined || overlap !== undefined) return false;
+    if ((cron ?? rrule ?? fixedRate ?? fixedRateString) === undefined || overlap !== undefined) return false;
     return unlessThrows(() => !definitionReaders.cluster(cluster ?? false)) ?? false;
   }
 

@@ -42,6 +42,11 @@ export class ScheduledTaskRegistrar {
     this.#add('cronTask', fn, { cron: expression }, options);
   }
 
+  /** Runs `fn` at each occurrence of a recurrence rule of RFC 5545. */
+  addRRuleTask(fn: TaskFunction, rule: string, options?: RegistrarOptions<'zone' | 'dst'>): void {
+    this.#add('rruleTask', fn, { rrule: rule }, options);
+  }
+
   /** Runs `fn` every `period`, from start to start. */
   addFixedRateTask(fn: TaskFunction, period: Duration, options?: RegistrarOptions<'initialDelay'>): void {
     this.#add('fixedRateTask', fn, { fixedRate: period }, options);

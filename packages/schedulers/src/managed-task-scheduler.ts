@@ -20,7 +20,7 @@ import {
   type WorkSet,
 } from '../../execution/index.js';
 import {
-  attributesOf,
+  definitionFor,
   contextOf,
   DisabledSchedule,
   type ErrorHandler,
@@ -32,6 +32,7 @@ import {
   readTaskOptions,
   type ScheduledTask,
   scheduleOf,
+  shifted,
   Task,
   type TaskFunction,
   TaskHost,
@@ -137,11 +138,11 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     }
     options = plainOptions(options, taskOptionReaders);
     const values = readTaskOptions('schedule', options);
-    let timing = scheduleOf(trigger);
+    let timing = shifted(scheduleOf(trigger), values.exclude, registry.settings.zone);
     // Each thread of a worker executor loads the user's modules again, and must not repeat their schedules.
     const isOff = values.enabled === false || registry.settings.enabled === false || onExecutorThread();
     if (isOff && !(timing instanceof DisabledSchedule)) {
-      timing = new DisabledSchedule({ ...attributesOf(timing.describe()), ...options });
+      timing = new DisabledSchedule(definitionFor(timing.describe(), { ...options }));
     }
     if (values.cluster && values.name === undefined)
       refuse('a name for a cluster task, by which all nodes know it', undefined);

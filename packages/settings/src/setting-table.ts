@@ -56,7 +56,7 @@ export const SETTINGS = {
   'task.annotation-driven': row(flag, '`false`', 'Acts as `@EnableScheduling()` and `@EnableAsync()`'),
   ...under('task.scheduling', {
     enabled: live(flag, '`true`', '`false` disables every task, also those added in code'),
-    zone: live(zone, "the host's", 'The zone of cron tasks that name none'),
+    zone: live(zone, "the host's", 'The zone of cron expressions and rules that name none'),
     scheduler: row(text, 'none', 'The name of the scheduler for tasks that name none'),
     daemon,
     'pool.size': schedulerSize,

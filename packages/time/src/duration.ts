@@ -100,6 +100,7 @@ function reason(duration: unknown, value: number): string {
   if (/^(?:\S+ +){4,6}\S+$/.test(text) && /[*?]/.test(text) && !/^\d+(?: \* \d+)+$/.test(text)) {
     return 'it looks like a cron expression, which goes in the option cron';
   }
+  if (/FREQ=/i.test(text)) return 'it looks like a recurrence rule, which goes in the option rrule';
   const rate = /^rate ?\((\d+ \w+)\)$/i.exec(text)?.[1];
   if (rate && measureDuration(rate) > 0) return `it is a rate of AWS. Write ${quote(rate)}`;
   if (value < 0 || /^-\s*[\dp]/i.test(text)) return 'it must not be negative';

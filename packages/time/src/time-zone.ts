@@ -3,6 +3,7 @@ import { suggestZone } from './suggest-zone.js';
 import { ZoneOffsets } from './zone-offsets.js';
 
 const MINUTE = 60_000;
+const DAY = 86_400_000;
 const LONGEST_NAME = 100;
 const MOST_SPELLINGS = 2000;
 const FIXED_OFFSET = /^(?:UTC|GMT|UT)?([+-])(\d\d?)(?::?([0-5]\d))?$/i;
@@ -58,6 +59,16 @@ export class TimeZone {
    */
   steadyOffsetAt(instant: number): number | undefined {
     return this.#offsets === undefined ? this.#fixedOffset : this.#offsets.steadyOffsetAt(instant);
+  }
+
+  /**
+   * The instant at which its clocks show `wall`. One that is skipped or repeated has the offset before the change.
+   *
+   * @internal
+   */
+  instantOf(wall: number): number {
+    const offsets = [this.offsetAt(wall - DAY), this.offsetAt(wall + DAY)];
+    return wall - (offsets.find((offset) => this.offsetAt(wall - offset) === offset) ?? offsets[0]!);
   }
 
   /** The first instant later than `after` and no later than `until` that has a new offset, or `Infinity`. */

@@ -37,7 +37,8 @@ export async function taskRow(task: ScheduledTask): Promise<TaskRow> {
 /** A task's panel. */
 export async function taskDetail(task: ScheduledTask, now: number): Promise<TaskDetail> {
   const { schedule, counts } = task;
-  const value = 'cron' in schedule ? schedule.cron : 'period' in schedule ? formatDuration(schedule.period) : undefined;
+  const text = 'cron' in schedule ? schedule.cron : 'rrule' in schedule ? schedule.rrule : undefined;
+  const value = 'period' in schedule ? formatDuration(schedule.period) : text;
   const setting = value === undefined ? undefined : { kind: schedule.kind, value };
   return { ...(await taskRow(task)), now, counts, setting };
 }

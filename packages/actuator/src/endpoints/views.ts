@@ -1,5 +1,9 @@
-import { CronExpression, describeCron } from '../../../cron/index.js';
-import type { RunRecord, ScheduleDescription, ScheduledTask } from '../../../scheduling/index.js';
+import {
+  calendarInWords,
+  type RunRecord,
+  type ScheduleDescription,
+  type ScheduledTask,
+} from '../../../scheduling/index.js';
 import { messageOf } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
 
@@ -37,10 +41,9 @@ export function runView(record: RunRecord): RunView {
 /** A schedule in English. */
 export async function scheduleInWords(schedule: ScheduleDescription): Promise<string> {
   switch (schedule.kind) {
-    case 'cron': {
-      const { cron, zone, dialect, dst } = schedule;
-      return `${await describeCron(CronExpression.parse(cron, { zone, dialect, dst }))} (${zone})`;
-    }
+    case 'cron':
+    case 'rrule':
+      return `${await calendarInWords(schedule)} (${schedule.zone})`;
     case 'fixedRate':
       return `Every ${formatDuration(schedule.period)}`;
     case 'fixedDelay':
@@ -88,6 +91,10 @@ function scheduleFields(schedule: ScheduleDescription): [TaskList, object] {
     case 'fixedRate':
     case 'fixedDelay':
       return [schedule.kind, { interval: schedule.period, initialDelay: schedule.initialDelay }];
+    case 'rrule': {
+      const { rrule, zone, dst, startAt } = schedule;
+      return ['custom', { trigger: 'rrule', rrule, zone, dst, startAt }];
+    }
     case 'once':
       return ['custom', { trigger: 'once', at: schedule.at, initialDelay: schedule.initialDelay }];
     case 'custom':

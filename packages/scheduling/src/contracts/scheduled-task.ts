@@ -37,7 +37,7 @@ export interface ScheduledTask {
   /** As `history`; for a cluster task, the runs of all nodes, from the store. */
   fetchHistory(): Promise<readonly RunRecord[]>;
 
-  /** Its next slots, at most 10,000. Beyond the first they are known only for cron and a fixed rate. */
+  /** Its next slots, at most 10,000. Beyond the first they are known only for cron, a rule and a fixed rate. */
   nextRuns(count: number): Date[];
 
   /** Starts no run until `resume()`. A running body goes on. */

@@ -50,11 +50,11 @@ function bareDurations({ timeUnit, source }: Policies): string[] {
 }
 
 function idleRunOnStart(timing: Schedule, { runOnStart, startAt }: Policies): string[] {
-  if (timing.kind === 'cron') return [];
+  if (timing.onCalendar) return [];
   const startsAtOnce = !timing.onWall && timing.first(0) === 0;
   if (runOnStart === startsAtOnce || (startsAtOnce && startAt > -Infinity)) return [];
   const fix = runOnStart
     ? 'Remove it, and call runNow() for a run at start.'
     : 'This one runs at start unless it has an initialDelay.';
-  return [`runOnStart applies only to a cron task. ${fix}`];
+  return [`runOnStart applies only to a cron task or a rule. ${fix}`];
 }

@@ -1,14 +1,16 @@
 import {
   isThenable,
+  readChoice,
   type Reader,
   type ReadOptions,
   readOptions,
   readText,
   refuse,
   SchedulingError,
+  unlessThrows,
 } from '../../../support/index.js';
 import { TimeZone } from '../../../time/index.js';
-import { isCalendarDate } from './read-instant.js';
+import { isCalendarDate } from '../triggers/read-instant.js';
 
 const DAY = 86_400_000;
 const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'];
@@ -54,6 +56,7 @@ export const exclusionReaders = {
   windows: readList(readWindow),
   when: (input: unknown): Predicate =>
     typeof input === 'function' ? (input as Predicate) : refuse('a function', input),
+  shift: readChoice('next', 'previous'),
   zone: (input: unknown): TimeZone => TimeZone.of(readText(input)),
 };
 
@@ -74,30 +77,57 @@ export class ExclusionCalendar {
     return this.#rules.when;
   }
 
+  get shift(): 'next' | 'previous' | undefined {
+    return this.#rules.shift;
+  }
+
+  /** All that decides where slots move to, but the predicate's own logic. */
+  get shiftKey(): string {
+    const { shift, weekdays, zone, when } = this.#rules;
+    return [shift, [...this.#dates].sort(), [...new Set(weekdays)].sort(), zone?.name, when && 'when'].join(' ');
+  }
+
+  /** The zone in which its days and times are read. */
+  zoneOr(defaultZone: string | undefined): TimeZone {
+    return this.#rules.zone ?? TimeZone.of(defaultZone);
+  }
+
   /** `instant` itself if it is not excluded; otherwise a later one, before which all is excluded. */
   excludedUntil(instant: number, defaultZone: string | undefined): number {
-    const zone = this.#rules.zone ?? TimeZone.of(defaultZone);
+    const zone = this.zoneOr(defaultZone);
     const remaining = this.#remaining(instant + zone.offsetAt(instant));
     if (remaining > 0) return Math.min(instant + remaining, zone.nextTransition(instant, instant + remaining));
+    return this.#ask(instant) ? instant + 1 : instant;
+  }
+
+  /** Whether another day could do for a slot at `instant`. A window is the same on each, so it does not count. */
+  excludesDay(instant: number, zone: TimeZone): boolean {
+    // A failing predicate is reported when its slot falls due.
+    return this.#namesDay(instant + zone.offsetAt(instant)) || unlessThrows(() => this.#ask(instant)) === true;
+  }
+
+  #ask(instant: number): boolean {
     const answer = this.#rules.when?.(new Date(instant));
-    if (isThenable(answer)) {
-      answer.then(undefined, () => {});
-      throw new SchedulingError(
-        'ERR_INVALID_OPTIONS',
-        'An exclusion predicate must return true or false, not a promise.',
-      );
-    }
-    return answer ? instant + 1 : instant;
+    if (!isThenable(answer)) return Boolean(answer);
+    answer.then(undefined, () => {});
+    throw new SchedulingError(
+      'ERR_INVALID_OPTIONS',
+      'An exclusion predicate must return true or false, not a promise.',
+    );
+  }
+
+  #namesDay(local: number): boolean {
+    const date = new Date(local);
+    const day = this.#dates.size > 0 ? (date.toJSON()?.slice(0, 10) ?? '') : '';
+    return this.#rules.weekdays?.includes(date.getUTCDay()) || this.#dates.has(day) || this.#dates.has(day.slice(5));
   }
 
   #remaining(local: number): number {
-    const { weekdays, windows } = this.#rules;
-    const date = new Date(local);
     const time = local - Math.floor(local / DAY) * DAY;
-    const day = this.#dates.size > 0 ? (date.toJSON()?.slice(0, 10) ?? '') : '';
-    if (weekdays?.includes(date.getUTCDay()) || this.#dates.has(day) || this.#dates.has(day.slice(5)))
-      return DAY - time;
-    const window = windows?.find(({ from, to }) => (from < to ? time >= from && time < to : time >= from || time < to));
+    if (this.#namesDay(local)) return DAY - time;
+    const window = this.#rules.windows?.find(({ from, to }) =>
+      from < to ? time >= from && time < to : time >= from || time < to,
+    );
     return window ? (window.to > time ? window.to : window.to + DAY) - time : 0;
   }
 }

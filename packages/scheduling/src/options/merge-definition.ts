@@ -1,22 +1,38 @@
 import { CronExpression } from '../../../cron/index.js';
+import { statesZone } from '../../../rrule/index.js';
 import { isBlank, unlessThrows } from '../../../support/index.js';
+import { RRuleTrigger } from '../triggers/built-in-triggers.js';
+import { readInstant } from '../triggers/read-instant.js';
 import type { ScheduleDescription } from '../triggers/schedule.js';
 import {
-  CRON_QUALIFIERS,
   DISABLING_ATTRIBUTES,
   INITIAL_DELAYS,
+  qualifiersUnfitFor,
   type RawDefinition,
   SCHEDULE_KINDS,
 } from './read-definition.js';
 
-/** A schedule as the attributes that would declare it. The dialect is left out where the fields imply it. */
-export function attributesOf(schedule: ScheduleDescription): RawDefinition {
+/** The definition that would declare a schedule with those options. */
+export function definitionFor(schedule: ScheduleDescription, options: RawDefinition): RawDefinition {
+  if (schedule.kind !== 'rrule' || !schedule.startAt) return { ...attributesOf(schedule), ...options };
+  const { rrule, zone, dst, startAt: anchor } = schedule;
+  const startAt = options.startAt ?? anchor;
+  // Only a trigger can count from one date while its task starts at another.
+  return readInstant(startAt) === +anchor
+    ? { ...attributesOf(schedule), ...options, startAt }
+    : { trigger: new RRuleTrigger(rrule, { zone, dst, startAt: anchor }), ...options };
+}
+
+/** The dialect is left out where the fields imply it. */
+function attributesOf(schedule: ScheduleDescription): RawDefinition {
   switch (schedule.kind) {
     case 'cron': {
       const { cron, zone, dialect, dst } = schedule;
       const implied = unlessThrows(() => CronExpression.parse(cron, { zone: 'UTC' }).dialect);
       return { cron, zone, dst, dialect: dialect === implied ? undefined : dialect };
     }
+    case 'rrule':
+      return { rrule: schedule.rrule, zone: schedule.zone, dst: schedule.dst };
     case 'fixedRate':
     case 'fixedDelay':
       return { [schedule.kind]: `${schedule.period}ms`, initialDelay: `${schedule.initialDelay}ms` };
@@ -40,7 +56,8 @@ export function mergeDefinition(base: RawDefinition, changes: RawDefinition): Ra
   const kind = SCHEDULE_KINDS.find((one) => changed(one) && !isBlank(changes[one])) ?? SCHEDULE_KINDS.find(changed);
   const displaced = [
     ...(kind ? SCHEDULE_KINDS : []),
-    ...(kind && kind !== 'cron' ? CRON_QUALIFIERS : []),
+    ...(kind ? qualifiersUnfitFor(kind) : []),
+    ...(statesZone(changes.rrule) ? ['zone'] : []),
     ...(kind && !kind.startsWith('fixed') ? [...INITIAL_DELAYS, 'timeUnit'] : []),
     ...(INITIAL_DELAYS.some(changed) ? INITIAL_DELAYS : []),
   ];

@@ -16,9 +16,9 @@ import {
 } from '../../../support/index.js';
 import { parseTimeUnit, readDuration } from '../../../time/index.js';
 import { readPeriod } from '../triggers/built-in-triggers.js';
+import { readInstant } from '../triggers/read-instant.js';
 import type { Schedule } from '../triggers/schedule.js';
 import { ExclusionCalendar, exclusionReaders } from './exclusion-calendar.js';
-import { readInstant } from './read-instant.js';
 import type { TaskOptions } from './task-options.js';
 
 type Complete<Readers extends Record<string, Reader<unknown>>> = Readonly<Required<ReadOptions<Readers>>>;
@@ -181,6 +181,6 @@ const SKIP: Overlap = { policy: 'skip', limit: 1 };
 const QUEUE: Overlap = { policy: 'queue', limit: 1 };
 
 /** A task's overlap policy, or the default for its kind of schedule. */
-export function overlapOf({ overlap }: Policies, { kind }: Schedule): Overlap {
-  return overlap ?? (kind === 'cron' ? SKIP : QUEUE);
+export function overlapOf({ overlap }: Policies, { onCalendar }: Schedule): Overlap {
+  return overlap ?? (onCalendar ? SKIP : QUEUE);
 }

@@ -1,3 +1,4 @@
+import { looksLikeRule } from '../../../rrule/index.js';
 import {
   collectOptions,
   InvalidOptionsError,
@@ -7,16 +8,31 @@ import {
   type Reader,
   type ReadOptions,
   readText,
+  refuse,
   unlessThrows,
 } from '../../../support/index.js';
 import { type Duration, measureDuration, parseDuration, TimeZone } from '../../../time/index.js';
-import { CronTrigger, PeriodicTrigger, readPeriod, readTrigger } from '../triggers/built-in-triggers.js';
+import {
+  CronTrigger,
+  PeriodicTrigger,
+  readPeriod,
+  readTrigger,
+  RRuleTrigger,
+  scheduleOf,
+} from '../triggers/built-in-triggers.js';
+import { readInstant } from '../triggers/read-instant.js';
 import { DisabledSchedule, OnceSchedule } from '../triggers/schedule.js';
 import type { Trigger } from '../triggers/trigger.js';
 import { checkCombination, readTaskOptions, taskOptionReaders } from './policies.js';
-import { readInstant } from './read-instant.js';
 import { resolveDefinition } from './resolve-definition.js';
-import { CRON_QUALIFIERS, DISABLING_ATTRIBUTES, INITIAL_DELAYS, SCHEDULE_KINDS } from './schedule-attributes.js';
+import {
+  CRON_QUALIFIERS,
+  DISABLING_ATTRIBUTES,
+  INITIAL_DELAYS,
+  qualifiersUnfitFor,
+  SCHEDULE_KINDS,
+} from './schedule-attributes.js';
+import { checkShiftable } from './shifted-schedule.js';
 import type { TaskOptions } from './task-options.js';
 
 export * from './schedule-attributes.js';
@@ -38,7 +54,9 @@ const asGiven = (input: unknown): unknown => input;
 
 /** Readers of a task's definition. Durations of the schedule are read later, once the unit is known. */
 export const definitionReaders = {
-  cron: readText,
+  cron: (input: unknown): string =>
+    looksLikeRule(input) ? refuse('a cron expression', input, ' Give a recurrence rule as rrule.') : readText(input),
+  rrule: readText,
   zone: (input: unknown): string => (TimeZone.of(readText(input)), readText(input)),
   dialect: readChoice('spring', 'unix', 'quartz'),
   dst: readChoice('once', 'wall-clock'),
@@ -67,7 +85,7 @@ export function isDisabled(definition: RawDefinition): boolean {
 export interface DefinitionSettings {
   /** Resolves placeholders. */
   readonly resolve?: (text: string) => string;
-  /** The zone of cron tasks that name none. */
+  /** The zone of cron expressions and rules that name none. */
   readonly zone?: string;
   /** `false` disables every task. */
   readonly enabled?: boolean;
@@ -91,6 +109,7 @@ export function readDefinition(subject: string, raw: RawDefinition, settings: De
   const values = collectOptions(definition, definitionReaders, found);
   const trigger = readSchedule(Object(definition) as RawDefinition, values, settings.zone, found);
   checkCombination(values, found);
+  if (trigger && values.exclude?.shift) checkShiftable(scheduleOf(trigger), found);
   const isKnown = (fault: OptionFault): boolean =>
     unresolved.some(({ option }) => fault.option.split('.')[0] === option);
   const faults = [...unresolved, ...found.filter((fault) => !isKnown(fault))];
@@ -137,17 +156,24 @@ function readSchedule(
   if (kind === undefined || kinds.length > 1 || delays.length > 1) {
     const message =
       kind === undefined
-        ? 'it has no schedule. Set one of cron, fixedRate, fixedDelay or initialDelay.'
+        ? 'it has no schedule. Set one of cron, rrule, fixedRate, fixedDelay or initialDelay.'
         : `${(kinds.length > 1 ? kinds : delays).join(' and ')} exclude each other. Keep one, or declare two tasks.`;
     faults.push({ option: '', message });
     return undefined;
   }
-  const isInterval = !['cron', 'at', 'trigger'].includes(kind);
-  const misplaced = [...(kind === 'cron' ? [] : CRON_QUALIFIERS), ...(isInterval ? [] : [...delays, 'timeUnit'])];
+  const isInterval = !['cron', 'rrule', 'at', 'trigger'].includes(kind);
+  const misplaced = [...qualifiersUnfitFor(kind), ...(isInterval ? [] : [...delays, 'timeUnit'])];
   for (const option of given(misplaced)) faults.push({ option, message: `it does not go with ${kind}. Remove it.` });
 
   const { cron, zone = defaultZone, dialect, dst, timeUnit } = values;
   if (kind === 'cron') return cron ? attempt(kind, () => new CronTrigger(cron, { zone, dialect, dst })) : undefined;
+  if (kind === 'rrule') {
+    const { rrule, startAt } = values;
+    // With a faulty `startAt`, the rule would also be blamed for lacking one.
+    if (!rrule || (startAt === undefined && definition.startAt !== undefined)) return undefined;
+    const options = { zone: values.zone, defaultZone, dst, startAt: definition.startAt as Date | undefined };
+    return attempt(kind, () => new RRuleTrigger(rrule, options));
+  }
   if (kind === 'at') return values.at === undefined ? undefined : new Date(values.at);
   if (kind === 'trigger') return values.trigger;
   const [delay] = delays;

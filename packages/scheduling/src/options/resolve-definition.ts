@@ -1,7 +1,13 @@
 import { isBlank, isRecord, messageOf, type OptionFault, plainOptions } from '../../../support/index.js';
 import { measureDuration } from '../../../time/index.js';
 import { NESTED_OPTIONS, taskOptionReaders } from './policies.js';
-import { CRON_QUALIFIERS, DISABLING_ATTRIBUTES, INITIAL_DELAYS, SCHEDULE_KINDS } from './schedule-attributes.js';
+import {
+  CRON_QUALIFIERS,
+  DISABLING_ATTRIBUTES,
+  INITIAL_DELAYS,
+  qualifiersUnfitFor,
+  SCHEDULE_KINDS,
+} from './schedule-attributes.js';
 
 type Fields = Record<string, unknown>;
 
@@ -92,8 +98,9 @@ function settleSchedule(definition: Fields, faults: OptionFault[]): void {
     faults.push({ option: empty, message: 'expected a schedule that is not empty. To disable the task, write "-".' });
   else if (!DISABLING_ATTRIBUTES.some(isSet)) return;
   const unused = DISABLING_ATTRIBUTES.filter((attribute) => attribute !== empty && isNone(attribute));
-  for (const attribute of unused.includes('cron') ? [...unused, ...CRON_QUALIFIERS] : unused)
-    delete definition[attribute];
+  const idle =
+    unused.includes('cron') || unused.includes('rrule') ? qualifiersUnfitFor(SCHEDULE_KINDS.find(isSet) ?? '') : [];
+  for (const attribute of [...unused, ...idle]) delete definition[attribute];
 }
 
 /** Copies an option's value with `map` applied to each text in it. */

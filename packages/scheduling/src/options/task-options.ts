@@ -64,7 +64,9 @@ export interface ExclusionOptions {
   windows?: string | readonly string[];
   /** Excludes the slots for which it returns `true`. It may be asked ahead of time, and more than once. */
   when?: (slot: Date) => boolean;
-  /** Default: the cron expression's zone, else the setting `task.scheduling.zone`, else the host's. */
+  /** Moves the slots of an excluded day to the nearest day that is not, instead of skipping them. For `cron`, `rrule` and `at`. */
+  shift?: 'next' | 'previous' | Placeholder;
+  /** Default: the zone of `cron` or `rrule`, else the setting `task.scheduling.zone`, else the host's. */
   zone?: string;
 }
 
@@ -74,7 +76,7 @@ export interface TaskOptions {
   name?: string;
   /** A disabled task is listed, but neither validated nor scheduled; `runNow()` still runs it. Default `true`. */
   enabled?: boolean | Placeholder;
-  /** Default: `'skip'` for cron, `'queue'` for the rest. */
+  /** Default: `'skip'` for `cron` and `rrule`, `'queue'` for the rest. */
   overlap?: OverlapPolicy | OverlapOptions | Placeholder;
   /** Default `'once'`. */
   misfire?: MisfirePolicy | MisfireOptions | Placeholder;
@@ -88,13 +90,13 @@ export interface TaskOptions {
   jitter?: Duration;
   /** Runs each slot on one node only, through the bound `TaskStore`. Default `false`. */
   cluster?: boolean | ClusterOptions | Placeholder;
-  /** No slot before this instant runs; a rate or delay begins then. A date, or ISO-8601 text with an offset. */
+  /** No slot before this instant runs; a rate, a delay or a rule begins then. A date, or ISO-8601 text with an offset. */
   startAt?: Date | string;
   /** No slot after this instant runs, and the task completes. */
   endAt?: Date | string;
   /** Completes after this many runs. Retries, skipped slots and `runNow()` do not count. Default: no limit. */
   maxRuns?: number | Placeholder;
-  /** A cron task also runs at start. Default `false`. */
+  /** A task with `cron` or `rrule` also runs at start. Default `false`. */
   runOnStart?: boolean | Placeholder;
   /** Slots that are skipped. A function is short for `{ when }`. Default: none. */
   exclude?: ExclusionOptions | ((slot: Date) => boolean);
@@ -111,7 +113,9 @@ export interface TaskOptions {
 interface ScheduleAttributes {
   /** A cron expression, or `'-'` to disable the task. */
   cron: string;
-  /** The time zone of `cron`. Default: the setting `task.scheduling.zone`, else the host's. */
+  /** A recurrence rule of RFC 5545, or `'-'` to disable the task. It counts from its `DTSTART`, else from `startAt`. */
+  rrule: string;
+  /** The time zone of `cron` or `rrule`. Default: the setting `task.scheduling.zone`, else the host's. */
   zone: string;
   /** Default: chosen by the number of fields. */
   dialect: CronDialect | Placeholder;
@@ -146,6 +150,7 @@ type Periodic<Period extends Attribute> =
 /** Exactly one schedule. */
 export type ScheduleOptions =
   | Only<'cron', 'zone' | 'dialect' | 'dst'>
+  | Only<'rrule', 'zone' | 'dst'>
   | Periodic<'fixedRate'>
   | Periodic<'fixedRateString'>
   | Periodic<'fixedDelay'>

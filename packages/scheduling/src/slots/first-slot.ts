@@ -4,7 +4,7 @@ import { upcomingSlots } from './upcoming-slots.js';
 /** The first slot of a schedule that starts `now`, on the wall clock. Nothing for a user's trigger, which is not asked. */
 export function firstSlot({ timing, policies }: TaskRules, now: number): number | undefined {
   if (timing.kind === 'custom') return undefined;
-  if (timing.kind === 'cron') return timing.next(Math.max(now, policies.startAt - 1));
+  if (timing.onCalendar) return timing.next(Math.max(now, policies.startAt - 1));
   return timing.first(Math.max(now, policies.startAt));
 }
 

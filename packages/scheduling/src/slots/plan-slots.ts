@@ -61,7 +61,7 @@ const ON_TIME = 50;
 export function planSlots(rules: SlotRules, position: Position, now: number): SlotPlan {
   const { timing, policies } = rules;
   const { startAt } = policies;
-  const first = timing.kind === 'cron' && position.due < startAt ? timing.next(startAt - 1) : position.due;
+  const first = position.due < startAt && timing.onCalendar ? timing.next(startAt - 1) : position.due;
   const wake = wakeTime(rules, position, first);
   if (wake > now) return { run: [], skipped: [], catchingUp: false, last: undefined, next: first, wake };
 

@@ -1,5 +1,5 @@
 import { unlessThrows } from '../../../support/index.js';
-import { CronSchedule, PeriodicSchedule } from '../triggers/schedule.js';
+import { PeriodicSchedule } from '../triggers/schedule.js';
 import type { TaskRules } from './plan-slots.js';
 
 /** Bounds the search past excluded slots, as a predicate may exclude them all. */
@@ -11,7 +11,7 @@ export function upcomingSlots(
   { zone, first, count }: { zone: string | undefined; first: number; count: number },
 ): number[] {
   const atOrAfter = (slot: number, instant: number): number => {
-    if (timing instanceof CronSchedule) return timing.next(instant - 1);
+    if (timing.onCalendar) return timing.next(instant - 1);
     return timing instanceof PeriodicSchedule
       ? slot + Math.ceil((instant - slot) / timing.period) * timing.period
       : Infinity;

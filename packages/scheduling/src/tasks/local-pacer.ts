@@ -75,7 +75,7 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
     const now = this.#now();
     // The wall clock may have been set back meanwhile. With no run to tell by, that shows as an earlier first slot.
     if (Math.max(this.#last, this.#history?.since ?? -Infinity) - now > LARGEST_SMALL_STEP) this.#forgetWallTimes();
-    if (timing.kind === 'cron' && !this.#hasTaken) this.#due = Math.min(this.#due, timing.first(now));
+    if (timing.onCalendar && !this.#hasTaken) this.#due = Math.min(this.#due, timing.first(now));
     if (how === 'start') return this.#proceed();
     if (this.#place === 'known' && this.#plan(-Infinity).wake < now) this.#due = slotAfterPause(timing, this.#due, now);
     this.#proceed(now);
@@ -94,9 +94,10 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
     const pending = this.#place === 'known' ? this.#due : undefined;
     this.#place = 'unknown';
     this.#history = undefined;
-    if (timing.kind !== previous.kind || timing.kind === 'once' || timing.kind === 'custom' || restarts) {
+    const isAlike = timing.kind === previous.kind || (timing.onCalendar && previous.onCalendar);
+    if (!isAlike || timing.kind === 'once' || timing.kind === 'custom' || restarts) {
       this.#last = this.#lastRunEnd = -Infinity;
-    } else if (timing.kind === 'cron') {
+    } else if (timing.onCalendar) {
       // A slot that is due, and whose timer is late, is kept if the new expression has it too.
       this.#moveTo(timing.next(Math.max(Math.min(now, (pending ?? Infinity) - 1), this.#last)));
     } else if (!(timing.chained && this.#open > 0)) {
@@ -170,7 +171,7 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
     const { timing, policies, host } = this.#task;
     if (this.#place !== 'known' && this.wantsRun) {
       if (timing.chained && this.#open > 0) return;
-      const runsAtStart = this.#place === 'new' && timing.kind === 'cron' && policies.runOnStart;
+      const runsAtStart = this.#place === 'new' && timing.onCalendar && policies.runOnStart;
       this.#place = 'unknown';
       // The start date is on the wall clock, whatever the schedule's own timeline.
       if (this.#awaitsStart()) return host.engine.armOnWall(this, policies.startAt);
@@ -221,7 +222,7 @@ export class LocalPacer extends Alarm implements Pacer, SlotRules, RunSource<Run
 
   #awaitsStart(): boolean {
     const { timing, policies, host } = this.#task;
-    return timing.kind !== 'cron' && policies.startAt > -Infinity && host.clock.now() < policies.startAt;
+    return !timing.onCalendar && policies.startAt > -Infinity && host.clock.now() < policies.startAt;
   }
 
   #forgetWallTimes(): void {

@@ -1,5 +1,5 @@
 import { plainOptions, printable, SchedulingError } from '../../../support/index.js';
-import { attributesOf, mergeDefinition, namesSchedule } from '../options/merge-definition.js';
+import { definitionFor, mergeDefinition, namesSchedule } from '../options/merge-definition.js';
 import { policiesOf, readTaskOptions } from '../options/policies.js';
 import {
   definitionReaders,
@@ -9,6 +9,7 @@ import {
   type TaskPlan,
 } from '../options/read-definition.js';
 import { setsInitialDelay } from '../options/resolve-definition.js';
+import { shifted } from '../options/shifted-schedule.js';
 import type { TaskChanges } from '../options/task-options.js';
 import type { TaskRules } from '../slots/plan-slots.js';
 import { scheduleOf } from '../triggers/built-in-triggers.js';
@@ -33,7 +34,7 @@ export function reschedule(task: Task, changes: TaskChanges): void {
 export function rulesAfter(task: Task, changes: TaskChanges): TaskRules {
   const { timing, policies, host } = task;
   const base =
-    timing instanceof DisabledSchedule ? timing.definition : { ...attributesOf(task.schedule), ...policies.source };
+    timing instanceof DisabledSchedule ? timing.definition : definitionFor(task.schedule, { ...policies.source });
   const given = definitionOf(changes);
   const enables =
     SCHEDULE_KINDS.some((kind) => given[kind] !== undefined) || setsInitialDelay(given, host.registry.settings.resolve);
@@ -44,7 +45,8 @@ export function rulesAfter(task: Task, changes: TaskChanges): TaskRules {
 /** What `plan` would make of a task. Throws if the task cannot take it. */
 export function rulesOfPlan(task: Task, { trigger, options }: TaskPlan): TaskRules {
   const name = printable(task.name);
-  const [timing, policies] = [scheduleOf(trigger), policiesOf(readTaskOptions(name, options), options)];
+  const policies = policiesOf(readTaskOptions(name, options), options);
+  const timing = shifted(scheduleOf(trigger), policies.exclude, task.host.registry.settings.zone);
   // A task's place in its schedule is either here or in the store, and moving it would repeat slots.
   if (task.enabled && timing.kind !== 'none' && Boolean(policies.cluster) !== Boolean(task.policies.cluster)) {
     const message = `${name}: cluster cannot be switched while the task is scheduled. Restart the application.`;

@@ -12,7 +12,7 @@ import { Run } from '../runs/run.js';
 import type { RunKind } from '../slots/overlap.js';
 import type { TaskRules } from '../slots/plan-slots.js';
 import { upcomingSlots } from '../slots/upcoming-slots.js';
-import { CronSchedule, dateOf, type Schedule, type ScheduleDescription } from '../triggers/schedule.js';
+import { CalendarSchedule, dateOf, type Schedule, type ScheduleDescription } from '../triggers/schedule.js';
 import type { Pacer } from './pacer.js';
 import { reschedule } from './reschedule.js';
 import { ruleAnswered, ruleFailed } from './schedule-faults.js';
@@ -248,7 +248,7 @@ export class Task implements ScheduledTask, RunOwner<Run> {
 
   /** The zone in which its exclusions are read under a schedule, unless they name one. */
   zoneUnder(timing: Schedule): string | undefined {
-    return timing instanceof CronSchedule ? timing.expression.zone : this.host.registry.settings.zone;
+    return timing instanceof CalendarSchedule ? timing.expression.zone : this.host.registry.settings.zone;
   }
 
   #retire(change: TaskChange): void {

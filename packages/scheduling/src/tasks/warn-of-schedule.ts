@@ -1,11 +1,12 @@
+import { CronExpression } from '../../../cron/index.js';
 import { printable, quote } from '../../../support/index.js';
 import { formatDuration, parseTimeUnit, TimeZone } from '../../../time/index.js';
 import { doubtfulPolicies } from '../options/doubtful-policies.js';
 import { NO_POLICIES } from '../options/policies.js';
 import { firstSlot, hasSlotToRun } from '../slots/first-slot.js';
 import type { TaskRules } from '../slots/plan-slots.js';
-import { CronTrigger, PeriodicTrigger } from '../triggers/built-in-triggers.js';
-import { CronSchedule } from '../triggers/schedule.js';
+import { CronTrigger, PeriodicTrigger, RRuleTrigger } from '../triggers/built-in-triggers.js';
+import { CalendarSchedule } from '../triggers/schedule.js';
 import type { Task } from './task.js';
 
 const BEFORE_1970 = Date.UTC(1969, 0);
@@ -22,13 +23,15 @@ export function warnOfNewTask(task: Task, trigger: unknown): void {
 export function warnOfSchedule(task: Task, age: 'new' | 'changed'): void {
   const { timing, policies, host } = task;
   if (policies.endAt < Infinity || policies.exclude) warnOfBounds(task, age);
-  if (!(timing instanceof CronSchedule)) return;
-  const { warnings, text, dialect } = timing.expression;
-  for (const warning of warnings) warn(task, warning);
-  // Only that dialect has years, which can all be past. One that never had a time has its warning already.
-  if (dialect === 'quartz' && timing.next(host.clock.now()) === Infinity && timing.next(BEFORE_1970) !== Infinity) {
-    warn(task, `${quote(text)} has no time left in the future, so it will never fire.`);
-  }
+  if (!(timing instanceof CalendarSchedule)) return;
+  const { expression } = timing;
+  const isCron = expression instanceof CronExpression;
+  if (isCron) for (const warning of expression.warnings) warn(task, warning);
+  // Only that dialect has years, which can all be past.
+  if ((isCron && expression.dialect !== 'quartz') || timing.next(host.clock.now()) !== Infinity) return;
+  // An expression that never had a time has its warning already.
+  if (isCron && timing.next(BEFORE_1970) === Infinity) return;
+  warn(task, `${quote(expression.text)} has no time left in the future, so it will never fire.`);
 }
 
 /** Logs what is doubtful about a task's policies, unless it was so under the rules that it had `before`. */
@@ -48,11 +51,13 @@ export function warnOfTrigger(task: Task, trigger: unknown): void {
     const period = formatDuration(trigger.period);
     warn(task, `timeUnit does not reach a PeriodicTrigger, whose period is ${period}. Give it to the trigger.`);
   }
-  if (zone && trigger instanceof CronTrigger && trigger.lacksZone && task.enabled) {
+  const isZoned = trigger instanceof CronTrigger || trigger instanceof RRuleTrigger;
+  if (zone && isZoned && trigger.lacksZone && task.enabled) {
     const [own, set, now] = [TimeZone.of(undefined), TimeZone.of(zone), host.clock.now()];
     if ([now, now + HALF_A_YEAR].every((instant) => own.offsetAt(instant) === set.offsetAt(instant))) return;
     const fix = `Give it { zone: '${set.name}' }, or the zone that is meant.`;
-    warn(task, `task.scheduling.zone does not reach a CronTrigger, which runs in the host's zone, ${own.name}. ${fix}`);
+    const type = trigger instanceof CronTrigger ? 'a CronTrigger' : 'an RRuleTrigger';
+    warn(task, `task.scheduling.zone does not reach ${type}, which runs in the host's zone, ${own.name}. ${fix}`);
   }
 }
 

@@ -1,11 +1,23 @@
 import { types } from 'node:util';
-import { CronExpression, type CronOptions } from '../../../cron/index.js';
-import { readBoolean, type Reader, readObjectWith, readOptions, refuse } from '../../../support/index.js';
+import { CronExpression, type CronOptions, type DstRule } from '../../../cron/index.js';
+import { RecurrenceRule, statesZone } from '../../../rrule/index.js';
+import {
+  isBlank,
+  internal,
+  readBoolean,
+  readChoice,
+  type Reader,
+  readObjectWith,
+  readOptions,
+  readText,
+  refuse,
+} from '../../../support/index.js';
 import { type Duration, isBareNumber, measureDuration, parseDuration, type TimeUnit } from '../../../time/index.js';
-import { CronSchedule, CustomSchedule, dateOf, OnceSchedule, PeriodicSchedule, Schedule } from './schedule.js';
+import { readInstant } from './read-instant.js';
+import { CalendarSchedule, CustomSchedule, dateOf, OnceSchedule, PeriodicSchedule, Schedule } from './schedule.js';
 import type { Trigger, TriggerContext } from './trigger.js';
 
-const cronSchedules = new WeakMap<CronExpression, CronSchedule>();
+const calendarSchedules = new WeakMap<CronExpression | RecurrenceRule, CalendarSchedule>();
 
 /** Fires when a cron expression matches. */
 export class CronTrigger implements Trigger {
@@ -23,10 +35,54 @@ export class CronTrigger implements Trigger {
     return this.#lacksZone;
   }
 
-  nextExecution({ clock, lastScheduledExecution, lastCompletion }: TriggerContext): Date | null {
-    const from = lastCompletion?.getTime() ?? clock.now();
-    return this.expression.next(Math.max(from, lastScheduledExecution?.getTime() ?? -Infinity));
+  nextExecution(context: TriggerContext): Date | null {
+    return nextOnCalendar(this.expression, context);
   }
+}
+
+/** Options of an {@link RRuleTrigger}. */
+export interface RRuleTriggerOptions {
+  /** Default: that of the rule's `DTSTART`, else the host's. */
+  zone?: string;
+  /** Default `'once'`. */
+  dst?: DstRule;
+  /** What the rule counts from, unless it has a `DTSTART`: a date, or ISO-8601 text with an offset. */
+  startAt?: Date | string;
+  /** @internal */
+  defaultZone?: string;
+}
+
+const ruleReaders = {
+  rrule: readText,
+  zone: (input: unknown): string | undefined => (isBlank(input) ? undefined : readText(input)),
+  dst: readChoice('once', 'wall-clock'),
+  startAt: readInstant,
+  defaultZone: internal(readText),
+};
+
+/** Fires at the occurrences of an RFC 5545 recurrence rule. */
+export class RRuleTrigger implements Trigger {
+  /** @internal */
+  readonly expression: RecurrenceRule;
+  /** It has the host's zone for want of another. @internal */
+  readonly lacksZone: boolean;
+
+  constructor(rule: string, options?: RRuleTriggerOptions) {
+    const { rrule, ...values } = readOptions('RRuleTrigger', { ...options, rrule: rule ?? null }, ruleReaders);
+    this.expression = RecurrenceRule.parse(rrule!, values);
+    this.lacksZone = !(values.zone ?? values.defaultZone) && !statesZone(rrule);
+  }
+
+  nextExecution(context: TriggerContext): Date | null {
+    return nextOnCalendar(this.expression, context);
+  }
+}
+
+function nextOnCalendar(expression: CronExpression | RecurrenceRule, context: TriggerContext): Date | null {
+  const { clock, lastScheduledExecution, lastCompletion } = context;
+  const from = lastCompletion?.getTime() ?? clock.now();
+  const next = expression.nextMillis(Math.max(from, lastScheduledExecution?.getTime() ?? -Infinity));
+  return next === Infinity ? null : new Date(next);
 }
 
 /** Options of a {@link PeriodicTrigger}. */
@@ -89,9 +145,9 @@ export const readTrigger: Reader<Trigger> = readObjectWith<Trigger>('nextExecuti
 /** The engine's form of a trigger. A subclass that overrides `nextExecution` counts as the user's own. */
 export function scheduleOf(trigger: Trigger | Date): Schedule {
   if (trigger instanceof Schedule) return trigger;
-  if (isPlain(trigger, CronTrigger)) {
-    let schedule = cronSchedules.get(trigger.expression);
-    if (!schedule) cronSchedules.set(trigger.expression, (schedule = new CronSchedule(trigger.expression)));
+  if (isPlain(trigger, CronTrigger) || isPlain(trigger, RRuleTrigger)) {
+    let schedule = calendarSchedules.get(trigger.expression);
+    if (!schedule) calendarSchedules.set(trigger.expression, (schedule = new CalendarSchedule(trigger.expression)));
     return schedule;
   }
   if (isPlain(trigger, PeriodicTrigger)) {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { CronDialect, CronExpression, DstRule } from '../../../cron/index.js';
+import { type CronDialect, CronExpression, type DstRule } from '../../../cron/index.js';
+import type { RecurrenceRule } from '../../../rrule/index.js';
 import { quote, SchedulingError } from '../../../support/index.js';
 import type { Clock } from '../../../time/index.js';
 import type { Trigger, TriggerContext } from './trigger.js';
@@ -12,6 +13,14 @@ export type ScheduleDescription =
       readonly zone: string;
       readonly dialect: CronDialect;
       readonly dst: DstRule;
+    }
+  | {
+      readonly kind: 'rrule';
+      readonly rrule: string;
+      readonly zone: string;
+      readonly dst: DstRule;
+      /** What it counts from, unless it has a `DTSTART` or was given none. */
+      readonly startAt?: Date;
     }
   | { readonly kind: 'fixedRate' | 'fixedDelay'; readonly period: number; readonly initialDelay: number }
   | { readonly kind: 'once'; readonly at?: Date; readonly initialDelay?: number }
@@ -31,6 +40,16 @@ export abstract class Schedule {
   abstract readonly onWall: boolean;
   /** Each slot is known only once the run before it has ended. */
   abstract readonly chained: boolean;
+
+  /** Its slots are fixed times of a calendar, whenever the task starts and runs. */
+  get onCalendar(): boolean {
+    return false;
+  }
+
+  /** What decides its slots besides its description: equal for schedules that have the same. */
+  get variation(): readonly unknown[] {
+    return [];
+  }
 
   /** The slot after `from`: the previous slot, or for a chained schedule the end of its run. */
   next(from: number, history?: TriggerHistory): number;
@@ -68,14 +87,19 @@ export function dateOf(instant: number): Date {
   return new Date(Math.min(instant, LAST_DATE));
 }
 
-/** The slots of a cron expression. */
-export class CronSchedule extends Schedule {
-  readonly kind = 'cron';
+/** The slots of a cron expression or a recurrence rule. */
+export class CalendarSchedule extends Schedule {
+  readonly kind: 'cron' | 'rrule';
   readonly onWall = true;
   readonly chained = false;
 
-  constructor(readonly expression: CronExpression) {
+  constructor(readonly expression: CronExpression | RecurrenceRule) {
     super();
+    this.kind = expression instanceof CronExpression ? 'cron' : 'rrule';
+  }
+
+  override get onCalendar(): boolean {
+    return true;
   }
 
   override next(from: number): number {
@@ -83,8 +107,12 @@ export class CronSchedule extends Schedule {
   }
 
   describe(): ScheduleDescription {
-    const { text, zone, dialect, dst } = this.expression;
-    return { kind: this.kind, cron: text, zone, dialect, dst };
+    const { expression } = this;
+    const { text, zone, dst } = expression;
+    if (expression instanceof CronExpression)
+      return { kind: 'cron', cron: text, zone, dialect: expression.dialect, dst };
+    const { startAt } = expression;
+    return { kind: 'rrule', rrule: text, zone, dst, ...(startAt === undefined ? {} : { startAt: new Date(startAt) }) };
   }
 }
 
@@ -131,6 +159,10 @@ export class OnceSchedule extends Schedule implements Trigger {
   ) {
     super();
     this.onWall = type === 'date';
+  }
+
+  override get variation(): readonly unknown[] {
+    return [this.when];
   }
 
   override first(now: number): number {
@@ -199,7 +231,7 @@ export class DisabledSchedule extends Schedule implements Trigger {
 /** Whether two schedules have the same slots. A user's triggers are the same only if they are one object. */
 export function isSameSchedule(first: Schedule, second: Schedule): boolean {
   if (first instanceof CustomSchedule) return second instanceof CustomSchedule && first.trigger === second.trigger;
-  return isDeepStrictEqual(first.describe(), second.describe());
+  return isDeepStrictEqual([first.describe(), first.variation], [second.describe(), second.variation]);
 }
 
 /** The gap between slots around `slot`, for any schedule but a custom one; `Infinity` if there is none. */

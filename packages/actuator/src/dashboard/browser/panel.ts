@@ -148,7 +148,8 @@ export function createPanel(changed: () => void): Panel {
   }
 
   function hint(): void {
-    value.placeholder = kind.value === 'cron' ? '0 */5 * * * *' : '30s';
+    value.placeholder =
+      { cron: '0 */5 * * * *', rrule: 'FREQ=DAILY;BYHOUR=9;BYMINUTE=0;BYSECOND=0' }[kind.value] ?? '30s';
   }
 
   onPress(byId('run'), () => void act('run', 'A run was requested.'));

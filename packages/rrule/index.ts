@@ -1,0 +1,3 @@
+export { describeRule } from './src/describe-rule.js';
+export { RecurrenceRule, type RuleOptions } from './src/recurrence-rule.js';
+export { looksLikeRule, statesZone } from './src/rule-lines.js';
