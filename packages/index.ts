@@ -46,8 +46,13 @@ export {
   AsyncConfigurer,
   type AsyncDecorator,
   AsyncUncaughtExceptionHandler,
+  ConcurrencyLimit,
+  type ConcurrencyLimitOptions,
   EnableAsync,
+  EnableResilientMethods,
   EnableScheduling,
+  type ResilientDecorator,
+  Retryable,
   Scheduled,
   type ScheduledDecorator,
 } from './decorators/index.js';

@@ -1,4 +1,5 @@
 export * from './src/activity.js';
+export * from './src/call-signals.js';
 export * from './src/consume.js';
 export * from './src/dispatcher.js';
 export * from './src/drain.js';

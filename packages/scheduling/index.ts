@@ -9,6 +9,7 @@ export * from './src/options/merge-definition.js';
 export * from './src/options/policies.js';
 export * from './src/options/read-definition.js';
 export * from './src/options/resolve-definition.js';
+export * from './src/options/retry-policy.js';
 export * from './src/options/shifted-schedule.js';
 export type * from './src/options/task-options.js';
 export * from './src/runs/attempt-context.js';

@@ -14,6 +14,7 @@ export {
   readChoice,
   readInteger,
   readLimit,
+  readNumber,
   readObjectWith,
   readOptions,
   readText,

@@ -15,6 +15,7 @@ import {
   describeRepeatedAsync,
   scheduledMethods,
   usesAsync,
+  usesResilience,
 } from '../../decorators/index.js';
 import { onExecutorThread, TaskDecorator } from '../../execution/index.js';
 import { TaskRuntime } from '../../runtime/index.js';
@@ -29,9 +30,19 @@ const COLLECTED_AT_START: Class[] = [
   BeanPostProcessor,
 ];
 
+/** Decorators that do nothing until they are enabled. */
+interface Feature {
+  readonly name: 'Scheduled' | 'Async' | 'Resilience';
+  /** Default: its name, as a decorator. */
+  readonly written?: string;
+  readonly enable: string;
+  readonly configurers?: { provides(binding: ManagedBinding): boolean };
+  usedBy(type: Class | undefined): boolean;
+}
+
 /** Warns of what does nothing on a bound class: its feature is not enabled, it is misplaced, or it was bound too late. */
 export class IgnoredFeatureWarnings extends BeanPostProcessor {
-  readonly #features;
+  readonly #features: readonly Feature[];
   readonly #warned = new Set<string>();
   readonly #seenClasses = new WeakSet<Class>();
   readonly #seenInstanceOf = new WeakSet<Class>();
@@ -43,9 +54,20 @@ export class IgnoredFeatureWarnings extends BeanPostProcessor {
     super();
     const usesScheduled = (type: Class | undefined): boolean => scheduledMethods.of(type) !== undefined;
     this.#features = [
-      ['Scheduled', '@EnableScheduling()', usesScheduled, runtime.beans(SCHEDULING_CONFIGURERS)],
-      ['Async', '@EnableAsync()', usesAsync, runtime.beans(ASYNC_CONFIGURERS)],
-    ] as const;
+      {
+        name: 'Scheduled',
+        enable: '@EnableScheduling()',
+        usedBy: usesScheduled,
+        configurers: runtime.beans(SCHEDULING_CONFIGURERS),
+      },
+      { name: 'Async', enable: '@EnableAsync()', usedBy: usesAsync, configurers: runtime.beans(ASYNC_CONFIGURERS) },
+      {
+        name: 'Resilience',
+        written: '@Retryable or @ConcurrencyLimit',
+        enable: '@EnableResilientMethods()',
+        usedBy: usesResilience,
+      },
+    ];
   }
 
   override bindingAdded(binding: ManagedBinding): void {
@@ -56,7 +78,7 @@ export class IgnoredFeatureWarnings extends BeanPostProcessor {
   }
 
   override processesTransient(type: Class): boolean {
-    return this.#features.some(([, , usedBy]) => usedBy(type));
+    return this.#features.some(({ usedBy }) => usedBy(type));
   }
 
   override postProcess(instance: object, binding: ManagedBinding): void {
@@ -71,7 +93,7 @@ export class IgnoredFeatureWarnings extends BeanPostProcessor {
   #describeLate(binding: ManagedBinding): string | undefined {
     const { id, type } = binding;
     const tooLate = 'does nothing when bound after the start.';
-    if (this.#features.some(([, , , configurers]) => configurers.provides(binding))) {
+    if (this.#features.some(({ configurers }) => configurers?.provides(binding))) {
       return `${type?.name} is a configurer, which ${tooLate}`;
     }
     const base = COLLECTED_AT_START.find((one) => id === one || type?.prototype instanceof one);
@@ -80,11 +102,11 @@ export class IgnoredFeatureWarnings extends BeanPostProcessor {
   }
 
   #checkEnabled(binding: ManagedBinding, type: Class | undefined): void {
-    for (const [decorator, enable, usedBy, configurers] of this.#features) {
-      if (this.runtime.enabled.has(decorator) || this.#warned.has(decorator)) continue;
-      const what = usedBy(type) ? `uses @${decorator}` : configurers.provides(binding) && 'is a configurer';
+    for (const { name, written = `@${name}`, enable, usedBy, configurers } of this.#features) {
+      if (this.runtime.enabled.has(name) || this.#warned.has(name)) continue;
+      const what = usedBy(type) ? `uses ${written}` : configurers?.provides(binding) && 'is a configurer';
       if (!what) continue;
-      this.#warned.add(decorator);
+      this.#warned.add(name);
       this.context.logger.warn(`${type?.name} ${what}, which does nothing without ${enable} on a configuration class.`);
     }
   }

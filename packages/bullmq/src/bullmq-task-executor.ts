@@ -10,6 +10,8 @@ import {
   Dispatcher,
   type Environment,
   type ExecutorStats,
+  type LiveArgument,
+  liveArgumentOf,
   type MethodCall,
   type Runnable,
   type SubmitOptions,
@@ -17,7 +19,7 @@ import {
   TaskRejectedError,
   WatchedPromise,
 } from '../../execution/index.js';
-import { describeCall, type LiveArgument, liveArgumentOf, RemoteMethods } from '../../remote/index.js';
+import { describeCall, RemoteMethods } from '../../remote/index.js';
 import { describeError, loadPeer, messageOf, printable, quote, SchedulingError } from '../../support/index.js';
 import { type CallHost, ClusterCall } from './cluster-call.js';
 import { encodeArguments, FORMAT, type JobData, type NewJob } from './job-format.js';

@@ -1,5 +1,5 @@
 import type { JobTicket } from '../../cluster/index.js';
-import { type LiveArgument, onAbort } from '../../remote/index.js';
+import { type LiveArgument, onAbort } from '../../execution/index.js';
 import { TaskTimeoutError } from '../../scheduling/index.js';
 import { ClusterJobs, jobIdOf } from './cluster-jobs.js';
 import type { NewJob } from './job-format.js';

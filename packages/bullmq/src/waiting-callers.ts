@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { clearInterval, setInterval } from 'node:timers';
-import { type LiveArgument, onAbort, signalsOf } from '../../remote/index.js';
+import { type LiveArgument, onAbort, signalsOf } from '../../execution/index.js';
 import { printable, SchedulingError } from '../../support/index.js';
 import { decodeError, type Outcome } from './job-format.js';
 import { decodeValue } from './job-value.js';

@@ -14,7 +14,7 @@ export class MethodMetadata<Value> {
   readonly #own = new WeakMap<object, Map<MethodKey, Value[]>>();
   readonly #prototypes = new Set<WeakRef<object>>();
 
-  constructor(private readonly decorator: string) {}
+  constructor(readonly decorator: string) {}
 
   /** Records `value` for the method that a decorator called with `args` stands on. */
   record(args: unknown[], value: Value): void {

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { describeError, isThenable, printable, quote, SchedulingError, warnOfIgnored } from '../../support/index.js';
 import type { Activity, Work } from './activity.js';
+import { onAbort } from './call-signals.js';
 import { consumeResult } from './consume.js';
 import { closing, drain, type Drainable, readCloseOptions } from './drain.js';
 import { type Environment, environmentOf, type OwnEnvironment } from './environment.js';
@@ -72,20 +73,16 @@ export class Dispatcher implements Drainable {
 
   submit<Result>(fn: Runnable<Result>, options?: SubmitOptions): Promise<Result> {
     if (typeof fn !== 'function') return Promise.reject(notAFunction(fn));
+    return this.#submit(new Submission(this, fn, options), options) as Promise<Result>;
+  }
+
+  /** As `submit`. Until the work starts, an abort of one of `signals` rejects it with the reason. */
+  submitUnlessAborted(fn: Runnable, options: SubmitOptions, signals: readonly AbortSignal[]): Promise<unknown> {
     const submission = new Submission(this, fn, options);
-    const { activity } = submission;
-    const result = new Promise((resolve, reject) => {
-      submission.resolve = resolve;
-      submission.reject = reject;
-    });
-    // Only other work has a slot to lend, or can be kept waiting by a shutdown.
-    submission.result = activity.caller ? WatchedPromise.of(result, activity) : result;
-    try {
-      this.#accept(submission, options);
-    } catch (error) {
-      submission.reject!(error);
-    }
-    return submission.result as Promise<Result>;
+    const result = this.#submit(submission, options);
+    if (submission.started) return result;
+    const stopWatching = onAbort(signals, (reason) => submission.started || this.#drop(submission, reason));
+    return result.finally(stopWatching);
   }
 
   close(options?: CloseOptions): Promise<void> {
@@ -166,6 +163,22 @@ export class Dispatcher implements Drainable {
   findSubmission(activities: Iterable<Activity>, matches: (submission: Submission) => boolean): Submission | undefined {
     for (const { work } of activities) if (this.owns(work) && matches(work)) return work;
     return undefined;
+  }
+
+  #submit(submission: Submission, options: SubmitOptions | undefined): Promise<unknown> {
+    const { activity } = submission;
+    const result = new Promise((resolve, reject) => {
+      submission.resolve = resolve;
+      submission.reject = reject;
+    });
+    // Only other work has a slot to lend, or can be kept waiting by a shutdown.
+    submission.result = activity.caller ? WatchedPromise.of(result, activity) : result;
+    try {
+      this.#accept(submission, options);
+    } catch (error) {
+      submission.reject!(error);
+    }
+    return submission.result;
   }
 
   #accept(submission: Submission, options: SubmitOptions | undefined): void {

@@ -1,5 +1,4 @@
-import { types } from 'node:util';
-import type { MethodCall } from '../../execution/index.js';
+import { type LiveArgument, liveArgumentOf, type MethodCall } from '../../execution/index.js';
 
 /** One argument of a {@link RemoteCall}. All but a `'value'` had an `AbortSignal`, which the far side has to supply. */
 export type RemoteArgument =
@@ -17,38 +16,6 @@ export interface RemoteCall {
   readonly args: readonly RemoteArgument[];
   /** What the `TaskDecorator`s of the calling side wrote. */
   readonly carrier: Readonly<Record<string, string>>;
-}
-
-/** What an argument holds that cannot travel, and that a transport has to relay. */
-export interface LiveArgument {
-  readonly signal: AbortSignal;
-  /** Of a `TaskContext`. */
-  readonly cancel?: () => void;
-}
-
-/** The live part of an `AbortSignal`, of a `TaskContext`, or of an object of options with a `signal`. */
-export function liveArgumentOf(argument: unknown): LiveArgument | undefined {
-  if (argument instanceof AbortSignal) return { signal: argument };
-  const { signal, cancel, scheduledAt } = Object(argument) as Record<string, unknown>;
-  if (!(signal instanceof AbortSignal)) return undefined;
-  if (typeof cancel === 'function' && types.isDate(scheduledAt)) return { signal, cancel: () => void cancel() };
-  const prototype = Reflect.getPrototypeOf(argument as object);
-  return prototype && Reflect.getPrototypeOf(prototype) ? undefined : { signal };
-}
-
-/** The signals among the arguments of a call. */
-export function signalsOf(live: readonly (LiveArgument | undefined)[]): AbortSignal[] {
-  return live.flatMap((argument) => argument?.signal ?? []);
-}
-
-/** Calls `listener` with the reason of a signal that aborts, or has. Gives the function that ends this. */
-export function onAbort(signals: readonly AbortSignal[], listener: (reason: unknown) => void): () => void {
-  const tell = (event: Event): void => listener((event.target as AbortSignal).reason);
-  for (const signal of signals) {
-    if (signal.aborted) listener(signal.reason);
-    else signal.addEventListener('abort', tell);
-  }
-  return () => signals.forEach((signal) => signal.removeEventListener('abort', tell));
 }
 
 /** Describes a call. Do it inside the decorators, which may write to its carrier as they run. */

@@ -41,7 +41,7 @@ export class TaskRuntime extends BeanPostProcessor implements Lifecycle {
   readonly schedulers: PoolSelector<TaskScheduler>;
   readonly executors: PoolSelector<TaskExecutor>;
   /** The decorators whose post-processor is there, and the actuator once one is made. */
-  readonly enabled = new Set<'Scheduled' | 'Async' | 'Actuator'>();
+  readonly enabled = new Set<'Scheduled' | 'Async' | 'Resilience' | 'Actuator'>();
   /** Where the calls of a method go, if to an executor. Set by the post-processor of `@Async`. */
   asyncOf: (type: Class | undefined, method: MethodKey) => AsyncTarget | undefined = () => undefined;
   readonly #beans = new Map<object, Pick<Beans<object>, 'note'>>();

@@ -13,7 +13,7 @@ export interface TaskKey {
   readonly index: number | undefined;
 }
 
-const ONLY_IN_CODE = ['name', 'component', 'gate', 'exclude.when'];
+const ONLY_IN_CODE = ['name', 'component', 'gate', 'exclude.when', 'retry.when'];
 const PATHS = ['ref', 'method', ...Object.keys(definitionReaders)]
   .flatMap((option) => [option, ...(NESTED_OPTIONS[option]?.members ?? []).map((member) => `${option}.${member}`)])
   .filter((path) => !ONLY_IN_CODE.includes(path));

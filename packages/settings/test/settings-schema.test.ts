@@ -51,7 +51,7 @@ test('the tables of docs/settings.md are current (UPDATE_SETTINGS=1 rewrites the
 test('the schema has every option of a task, and no other', () => {
   const options = Object.keys(definitionReaders)
     .flatMap((option) => [option, ...(NESTED_OPTIONS[option]?.members ?? []).map((member) => `${option}.${member}`)])
-    .filter((option) => !['component', 'gate', 'name', 'exclude', 'exclude.when'].includes(option));
+    .filter((option) => !['component', 'gate', 'name', 'exclude', 'exclude.when', 'retry.when'].includes(option));
   expect(Object.keys(TASK_KEYS).map(camel).sort()).toEqual(['ref', 'method', ...options].sort());
 });
 

@@ -114,6 +114,13 @@ export const readBoolean: Reader<boolean> = (input) =>
 export const readText: Reader<string> = (input) =>
   typeof input === 'string' && input.trim() !== '' ? input.trim() : refuse('text that is not empty', input);
 
+/** Reads a number, unless it is a whole one with more digits than a number holds. */
+export const readNumber: Reader<number> = (input) => {
+  const value = typeof input === 'string' && !isBlank(input) ? Number(input) : input;
+  const isRounded = /^\s*[+-]?\d+\s*$/.test(String(input)) && !Number.isSafeInteger(value);
+  return typeof value === 'number' && !Number.isNaN(value) && !isRounded ? value : refuse('a number', input);
+};
+
 /** Reads a whole number from `least`, or `Infinity` where `most` allows it. */
 export function readInteger(least: number, most = Infinity): Reader<number> {
   return (input) => {

@@ -3,10 +3,9 @@ import { fileURLToPath } from 'node:url';
 import { type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { RuntimeConfiguration } from '../../application/index.js';
 import { type ApplicationContext, type Class, startContext } from '../../context/index.js';
-import { Activity, type Origin, WORKER_MARK } from '../../execution/index.js';
+import { Activity, type LiveArgument, type Origin, WORKER_MARK } from '../../execution/index.js';
 import {
   checkCloneable,
-  type LiveArgument,
   notCloneable,
   rebuildArguments,
   rebuildError,

@@ -7,14 +7,16 @@ import {
   dispatcherOf,
   type EnvironmentOptions,
   environmentReaders,
+  liveArgumentOf,
   type MethodCall,
+  onAbort,
   onExecutorThread,
   PooledTaskExecutor,
   poolReaders,
   type Runnable,
+  signalsOf,
   type SubmitOptions,
 } from '../../execution/index.js';
-import { liveArgumentOf, onAbort, signalsOf } from '../../remote/index.js';
 import {
   InvalidOptionsError,
   loadPeer,

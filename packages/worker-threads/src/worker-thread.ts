@@ -2,16 +2,8 @@ import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
-import { WORKER_MARK } from '../../execution/index.js';
-import {
-  type LiveArgument,
-  notCloneable,
-  rebuildError,
-  type RemoteError,
-  restoreBuffers,
-  serializeError,
-  signalsOf,
-} from '../../remote/index.js';
+import { type LiveArgument, signalsOf, WORKER_MARK } from '../../execution/index.js';
+import { notCloneable, rebuildError, type RemoteError, restoreBuffers, serializeError } from '../../remote/index.js';
 import { describeError, type Logger, messageOf, printable, SchedulingError, waitBriefly } from '../../support/index.js';
 import { formatDuration } from '../../time/index.js';
 import type {

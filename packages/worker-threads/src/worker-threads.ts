@@ -1,6 +1,6 @@
 import { clearTimeout } from 'node:timers';
-import type { MethodCall } from '../../execution/index.js';
-import { checkCloneable, describeCall, liveArgumentOf, onAbort, signalsOf } from '../../remote/index.js';
+import { liveArgumentOf, type MethodCall, onAbort, signalsOf } from '../../execution/index.js';
+import { checkCloneable, describeCall } from '../../remote/index.js';
 import { after, type WorkerThread } from './worker-thread.js';
 
 /** Services are destroyed even where the grace period is zero. */

@@ -8,23 +8,14 @@ import {
   type ManagedBinding,
 } from '../../../context/index.js';
 import { consumeCall, isStream, type MethodCall } from '../../../execution/index.js';
-import { type MethodKey, methodOf, TaskRuntime } from '../../../runtime/index.js';
+import { TaskRuntime } from '../../../runtime/index.js';
 import { labelOf } from '../method-metadata.js';
+import { replaceMethod } from '../replace-method.js';
 import { AsyncCalls } from './async-calls.js';
 import { AsyncSetup } from './async-setup.js';
 import { type AsyncMethods, asyncMethodsOf } from './async.js';
 
-type Method = (...args: unknown[]) => unknown;
-
-/** An instance can outlive its application on the user's container, and is then post-processed by the next. */
-const originals = new WeakMap<Method, () => Method>();
-
-/** The body behind a replaced `@Async` method. */
-export function asyncBodyOf(method: Method): Method | undefined {
-  return originals.get(method)?.();
-}
-
-/** Replaces `@Async` methods on each instance, so that self-calls are asynchronous and `#private` fields work. */
+/** Replaces the `@Async` methods of each instance. */
 export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
   readonly phase = Number.MIN_SAFE_INTEGER + 1;
   readonly #methods = new WeakMap<Class, AsyncMethods | undefined>();
@@ -89,24 +80,16 @@ export class AsyncPostProcessor extends BeanPostProcessor implements Lifecycle {
 
   #replace(type: Class, source: ManagedBinding, { target, method, executor }: Omit<MethodCall, 'args'>): void {
     const name = labelOf(type, method);
-    const current = (target as Record<MethodKey, Method>)[method];
-    if (typeof current !== 'function') return this.context.reportFault(`${name}, @Async: it is not a method.`);
-    // Looked up for each call, so that a spy which is put on the class later is what runs.
-    const inherited = (): Method => Reflect.get(Object.getPrototypeOf(target) as object, method, target) as Method;
-    const original = originals.get(current) ?? (current === methodOf(type, method) ? inherited : () => current);
     let binding: string | undefined;
-    const replacement = (...args: unknown[]): Promise<unknown> => {
+    const replaced = { type, target, method, layer: 'async', decorator: 'Async' } as const;
+    replaceMethod(this.context, replaced, (inner) => (...args) => {
       // Not earlier: the name behind a `when(…)` is known only once the instance has been asked for.
       binding ??= source.knownNames[0];
-      const body = original();
+      const body = inner();
       return this.calls.call(name, { target, method, args, executor, binding, observed: false }, (signal) => {
         const result = body.apply(target, args);
         return isStream(result) ? result : consumeCall(result, args, signal);
       });
-    };
-    originals.set(replacement, original);
-    if (!Reflect.defineProperty(target, method, { value: replacement, writable: true, configurable: true })) {
-      this.context.reportFault(`${name}, @Async: the method cannot be replaced. Do not freeze the instance.`);
-    }
+    });
   }
 }

@@ -10,6 +10,7 @@ const DURATIONS = [
   ['jitter'],
   ['retry', 'delay'],
   ['retry', 'maxDelay'],
+  ['retry', 'jitter'],
   ['misfire', 'threshold'],
   ['cluster', 'lease'],
 ] as const;

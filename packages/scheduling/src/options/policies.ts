@@ -19,6 +19,7 @@ import { readPeriod } from '../triggers/built-in-triggers.js';
 import { readInstant } from '../triggers/read-instant.js';
 import type { Schedule } from '../triggers/schedule.js';
 import { ExclusionCalendar, exclusionReaders } from './exclusion-calendar.js';
+import { readRetry, type RetryPolicy, retryReaders } from './retry-policy.js';
 import type { TaskOptions } from './task-options.js';
 
 type Complete<Readers extends Record<string, Reader<unknown>>> = Readonly<Required<ReadOptions<Readers>>>;
@@ -52,22 +53,6 @@ const readMisfire: Reader<Complete<typeof misfireReaders>> = (input) => {
   return policy === undefined ? refuse('a policy: once, skip or catch-up', input) : { policy, limit, threshold };
 };
 
-const readMultiplier: Reader<number> = (input) => {
-  const value = typeof input === 'string' ? Number(input) : input;
-  return typeof value === 'number' && value >= 1 && value < Infinity ? value : refuse('a number of at least 1', input);
-};
-const retryReaders = {
-  maxRetries: readInteger(0),
-  delay: readDuration,
-  multiplier: readMultiplier,
-  maxDelay: readDuration,
-};
-const readRetry: Reader<Complete<typeof retryReaders>> = (input) => {
-  const values = readOptions('retry', expand(input, 'maxRetries'), retryReaders);
-  const { maxRetries = 3, delay = 1000, multiplier = 2, maxDelay = Math.max(delay, 300_000) } = values;
-  return { maxRetries, delay, multiplier, maxDelay };
-};
-
 const clusterReaders = {
   enabled: readBoolean,
   lease: (input: unknown): number => {
@@ -94,7 +79,7 @@ export const taskOptionReaders = {
   misfire: readMisfire,
   timeout: readPeriod,
   abandonAfter: readPeriod,
-  retry: readRetry,
+  retry: (input: unknown): RetryPolicy => readRetry(expand(input, 'maxRetries'), { multiplier: 2 }),
   jitter: readDuration,
   timeUnit: (input: unknown): string => (parseTimeUnit(input as string), input as string),
   cluster: readCluster,

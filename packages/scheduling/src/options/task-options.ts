@@ -30,16 +30,20 @@ export interface MisfireOptions {
   threshold?: Duration;
 }
 
-/** How a failed run is tried again. */
+/** How a failed run, or a failed call of a `@Retryable` method, is tried again. */
 export interface RetryOptions {
   /** Attempts after the first. Default 3. */
   maxRetries?: number | Placeholder;
   /** The wait before the first retry. Default 1 s. */
   delay?: Duration;
-  /** Each wait is this many times the one before. Default 2. */
+  /** Each wait is this many times the one before. Default: 2 for a task, 1 for `@Retryable`. */
   multiplier?: number | Placeholder;
-  /** The longest wait. Default 5 min, or `delay` if that is longer. */
+  /** The longest wait. Default 5 min, or `delay` and `jitter` together if that is longer. */
   maxDelay?: Duration;
+  /** Changes each wait by up to this much, at random. It grows with the wait, which stays between `delay` and `maxDelay`. Default 0. */
+  jitter?: Duration;
+  /** Whether a failure is worth another attempt. Default: each is. */
+  when?(error: unknown): boolean;
 }
 
 /** How a task is shared between nodes. */

@@ -1,7 +1,7 @@
 import { messageOf, printable } from '../../../support/index.js';
 import { formatDuration } from '../../../time/index.js';
 import type { Alarm } from '../engine/due-queue.js';
-import type { Policies } from '../options/policies.js';
+import { retryDelay } from '../options/retry-policy.js';
 import { dateOf } from '../triggers/schedule.js';
 import type { Run } from './run.js';
 
@@ -45,10 +45,4 @@ export class RetryWait {
   #release(): void {
     if (endangered.delete(this.run) && endangered.size === 0) process.off('beforeExit', giveUpEndangered);
   }
-}
-
-/** How long to wait after attempt number `attempt` has failed. */
-function retryDelay({ delay, multiplier, maxDelay }: NonNullable<Policies['retry']>, attempt: number): number {
-  // Zero times an overflown power is not a number.
-  return delay === 0 ? 0 : Math.min(delay * multiplier ** (attempt - 1), maxDelay);
 }

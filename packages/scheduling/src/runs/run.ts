@@ -8,6 +8,7 @@ import {
   TaskTimeoutError,
 } from '../contracts/run-types.js';
 import { inCleanContext } from '../engine/clean-context.js';
+import { allowsRetry } from '../options/retry-policy.js';
 import type { RunKind } from '../slots/overlap.js';
 import { dateOf } from '../triggers/schedule.js';
 import { contextOf } from './attempt-context.js';
@@ -225,7 +226,7 @@ export class Run implements Work {
         if (again) task.amend(this);
         else task.record(this);
         if (!again) this.source.timedOut?.(this);
-        attempt.after(0, () => this.#mayRetry() || this.source.gaveUp?.(this));
+        attempt.after(0, () => this.#mayRetry(reason) || this.source.gaveUp?.(this));
       },
       abandoned: () => {
         this.#leaveBody();
@@ -253,13 +254,14 @@ export class Run implements Work {
     this.stepAside();
   }
 
-  #mayRetry(): boolean {
-    const { cancelled, policies } = this.task;
-    return !this.#aborted && !cancelled && this.attempts <= (policies.retry?.maxRetries ?? 0);
+  #mayRetry(error: unknown): boolean {
+    const { cancelled, policies, name, host } = this.task;
+    if (this.#aborted || cancelled || !policies.retry) return false;
+    return allowsRetry(policies.retry, { name, attempt: this.attempts, error, logger: host.logger });
   }
 
   #retryOrFail(error: unknown): void {
-    if (!this.#mayRetry()) return this.fail(error);
+    if (!this.#mayRetry(error)) return this.fail(error);
     this.error = error;
     this.#retryWait = new RetryWait(this, () => inCleanContext((run) => run.#dispatch(), this));
     this.#retryWait.announce();

@@ -55,6 +55,7 @@ export const TASK_KEYS: Readonly<Record<string, KeyDescription>> = {
   'retry.delay': key(duration, 'The wait before the first retry'),
   'retry.multiplier': key(factor, 'Each wait is this many times the one before'),
   'retry.max-delay': key(duration, 'The longest wait'),
+  'retry.jitter': key(duration, 'Changes each wait by up to this much, at random'),
   jitter: key(duration, 'Starts each run at a random time up to this much after its slot'),
   cluster: key(flag, 'Runs each slot on one node only, through the task store'),
   'cluster.enabled': key(flag, 'Runs each slot on one node only, through the task store'),
