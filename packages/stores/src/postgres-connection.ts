@@ -18,7 +18,7 @@ interface PooledClient extends PostgresClient, EventEmitter {
 
 interface Pool extends PostgresClient, EventEmitter {
   readonly options: { readonly password?: unknown; readonly connectionTimeoutMillis?: number };
-  readonly Client: unknown;
+  readonly Client: { readonly prototype?: { readonly unref?: unknown } };
   readonly ending: boolean;
   connect(): Promise<PooledClient>;
 }
@@ -68,7 +68,8 @@ function besidePool(shared: Pool): PostgresConnection {
     max: MOST_CONNECTIONS,
     connectionTimeoutMillis: shared.options.connectionTimeoutMillis || CONNECT_TIMEOUT,
     idleTimeoutMillis: IDLE_TIMEOUT,
-    allowExitOnIdle: true,
+    // Before 8.7 a client of pg lacks the method, yet npm installs it with a pool that would call it.
+    allowExitOnIdle: typeof shared.Client.prototype?.unref === 'function',
   });
   surviveErrors(own);
   own.on('connect', (client: PooledClient) => {

@@ -33,6 +33,7 @@ import {
   FORMAT_VERSION,
   type RawAnswer,
   readNamespace,
+  toAscii,
   unknownFormat,
 } from './stored-format.js';
 
@@ -53,6 +54,7 @@ const MISSING = /^(42P01|3F000)$/;
 /** SQLSTATEs of a statement that lost a race and changed nothing: under a strict isolation level, or in DDL. */
 const LOST_RACE = /^(40001|40P01|23505|42P06|42P07)$/;
 const NOT_ALLOWED = /^42501$/;
+const UNTRANSLATABLE = /^22P05$/;
 const MOST_ATTEMPTS = 20;
 
 /** The server's time, and the answers for the rows that a statement found, each behind the number of its operation. */
@@ -71,6 +73,8 @@ export class PostgresTaskStore extends BatchingTaskStore {
   #opening: Promise<void> | undefined;
   /** A statement has had no answer, and the tables have not been found unlocked since. */
   #maybeLocked = false;
+  /** The database's encoding has been found to lack a character. */
+  #asciiOnly = false;
 
   constructor(client: PostgresClient, options: PostgresTaskStoreOptions = {}) {
     super();
@@ -126,8 +130,7 @@ export class PostgresTaskStore extends BatchingTaskStore {
         if (statement === 'read') return { n, id };
         return { n, id, task: statement === 'create' ? encodeText(task) : undefined, ...flatten(operations[n]!) };
       });
-      const values = [JSON.stringify(asked), ...(statement === 'create' ? [encodeText(this.#namespace)] : [])];
-      const [time, found] = await this.#run<Found>(statement, values, timeout);
+      const [time, found] = await this.#runBatch(statement, JSON.stringify(asked), timeout);
       now = Math.max(now, time);
       for (const [n, ...raw] of found ?? []) {
         // A row that a change did not find, and a read does, was locked.
@@ -145,6 +148,20 @@ export class PostgresTaskStore extends BatchingTaskStore {
     const rest = open(() => true);
     if (rest.length > 0 || now === -Infinity) await ask('read', rest);
     return { now, answers: answers.map((answer) => (answer === undefined ? { applied: false, task: null } : answer)) };
+  }
+
+  /** One character that the database cannot hold, as in an error's message, would fail the whole batch at each try. */
+  async #runBatch(statement: keyof PostgresStatements, asked: string, timeout: number | undefined): Promise<Found> {
+    const namespace = statement === 'create' ? [encodeText(this.#namespace)] : [];
+    if (!this.#asciiOnly) {
+      try {
+        return await this.#run(statement, [asked, ...namespace], timeout);
+      } catch (error) {
+        if (!hasState(error, UNTRANSLATABLE)) throw error;
+        this.#asciiOnly = true;
+      }
+    }
+    return this.#run(statement, [toAscii(asked), ...namespace], timeout);
   }
 
   // A digest, because an index entry is limited to about 2,700 bytes and a name is not.

@@ -32,6 +32,11 @@ export function encodeName(name: string): string {
   return encodeText(name).replace(/[:{}]/g, escapeUnit);
 }
 
+/** Escapes all but ASCII in text that {@link encodeText} has given, also inside JSON. */
+export function toAscii(encoded: string): string {
+  return encoded.replace(/[\u0080-\uffff]/g, escapeUnit);
+}
+
 /** Undoes {@link encodeText}. */
 export function decodeText(text: unknown): string {
   return String(text).replace(/%([0-9a-f]{4})/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));

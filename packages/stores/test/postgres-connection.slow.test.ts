@@ -57,6 +57,29 @@ describeWith('postgres')("the PostgreSQL store's own pool", () => {
     await until('its connections to close', async () => (await backendsOf('ending')) === 0, 10_000);
   });
 
+  test('works with the clients of pg before 8.7, which cannot let the process exit', async () => {
+    class OldClient extends pg.Client {}
+    Object.assign(OldClient.prototype, { ref: undefined, unref: undefined });
+    const store = new PostgresTaskStore(newPool({ Client: OldClient }), { namespace: 'old' });
+    expect(await store.write('task', creation)).toMatchObject({ applied: true });
+  });
+
+  test("keeps text that the database's encoding lacks", async () => {
+    await admin.query("CREATE DATABASE latin ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0");
+    const pool = newPool({ connectionString: Object.assign(new URL(server.url), { pathname: 'latin' }).href });
+    const newStore = () => new PostgresTaskStore(pool, { namespace: 'é' });
+    const text = '5 € é 😀 %20ac';
+    await newStore().write(text, { ...creation, state: text });
+    await newStore().claim(text, { revision: 1, state: text, nextDue: null, slot: 0, owner: 'a', lease: 60_000 });
+    await newStore().release(text, 'a', { run: { entry: text, keep: 1 } });
+    const store = newStore();
+    expect([await store.listTasks(), await store.history(text), (await store.read(text)).task]).toMatchObject([
+      [text],
+      [text],
+      { state: text, lastRun: text },
+    ]);
+  });
+
   test("is set up by the application's listeners", async () => {
     await admin.query('CREATE SCHEMA heard');
     const pool = newPool().on('connect', (client) => void client.query('SET search_path = heard'));
