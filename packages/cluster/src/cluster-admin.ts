@@ -1,5 +1,5 @@
 import type { RunRecord } from '../../scheduling/index.js';
-import { readObjectWith, readOptions, SchedulingError } from '../../support/index.js';
+import { InvalidOptionsError, quote, readOptions, SchedulingError } from '../../support/index.js';
 import { type Duration, readDuration } from '../../time/index.js';
 import { applyOperations } from './apply-operations.js';
 import type { NodeIdentity } from './node-identity.js';
@@ -75,7 +75,12 @@ export class ClusterAdmin {
   readonly #store: TaskStore;
 
   constructor(store: TaskStore) {
-    this.#store = readObjectWith<TaskStore>('claim')(store);
+    if (typeof store?.claim !== 'function') {
+      // Not quoted: it may be the store's client, which holds a password.
+      const message = 'expected a TaskStore, such as new PostgresTaskStore(pool).';
+      throw new InvalidOptionsError('ClusterAdmin', [{ option: '', message }]);
+    }
+    this.#store = store;
   }
 
   /** The nodes that have cluster tasks and were heard from in the last few seconds. */
@@ -116,33 +121,39 @@ export class ClusterAdmin {
   }
 
   /** The latest runs of a task, newest first, with those that a crash cut short. */
-  history(task: string): Promise<RunRecord[]> {
-    return historyOf(this.#store, task);
+  async history(task: string): Promise<RunRecord[]> {
+    return historyOf(this.#store, readName('history', task));
   }
 
   /** The last ten things that were asked of a task, newest first. */
   async actions(task: string): Promise<ClusterAction[]> {
-    const { actions = [] } = parseState((await this.#store.read(task)).task) ?? {};
+    const { actions = [] } = parseState((await this.#store.read(readName('actions', task))).task) ?? {};
     return actions.map(({ action, at, node }) => ({ action, at: new Date(at), node }));
   }
 
   /** The entries of tasks that no node declares now, or has declared for some time. */
   async undeclared(options?: UndeclaredOptions): Promise<UndeclaredTask[]> {
-    return (await this.#undeclared(options)).map(({ name, lastDeclaredAt }) => ({ name, lastDeclaredAt }));
+    return (await this.#undeclared('undeclared', options)).map(({ name, lastDeclaredAt }) => ({
+      name,
+      lastDeclaredAt,
+    }));
   }
 
   /** Deletes the entries that `undeclared` gives, with their histories and fencing tokens, and gives their names. */
   async removeUndeclared(options?: UndeclaredOptions): Promise<string[]> {
     if (!this.#store.removeTask) throw lacks('removeTask');
     const removed: string[] = [];
-    for (const { name, revision } of await this.#undeclared(options)) {
+    for (const { name, revision } of await this.#undeclared('removeUndeclared', options)) {
       if (await this.#store.removeTask(name, revision)) removed.push(name);
     }
     return removed;
   }
 
-  async #undeclared(options: UndeclaredOptions = {}): Promise<(UndeclaredTask & { revision: number })[]> {
-    const { olderThan = 30 * 86_400_000 } = readOptions('undeclared', options, { olderThan: readDuration });
+  async #undeclared(
+    method: string,
+    options: UndeclaredOptions = {},
+  ): Promise<(UndeclaredTask & { revision: number })[]> {
+    const { olderThan = 30 * 86_400_000 } = readOptions(method, options, { olderThan: readDuration });
     const declared = new Set(await this.#declared());
     const { now, entries } = await this.#read((await this.#names()).filter((name) => !declared.has(name)));
     return [...entries].flatMap(([name, stored]) => {
@@ -175,6 +186,13 @@ export class ClusterAdmin {
     }
     return { now, entries };
   }
+}
+
+function readName(method: string, task: unknown): string {
+  if (typeof task === 'string') return task;
+  throw new InvalidOptionsError(method, [
+    { option: '', message: `expected the name of a task, received ${quote(task)}.` },
+  ]);
 }
 
 function lacks(method: string): SchedulingError {

@@ -17,6 +17,7 @@ import { ClusterLoop } from './cluster-loop.js';
 import { LeaseHolder } from './lease-holder.js';
 import { Membership, type MembershipOwner } from './membership.js';
 import type { Declarant } from './node-directory.js';
+import { checkTaskKey } from './node-record.js';
 import { runsOf } from './shared-state.js';
 import { stableShare } from './shares.js';
 import type { StoreLink } from './store-link.js';
@@ -54,6 +55,7 @@ export class ClusterPacer extends Alarm implements Pacer, MembershipOwner, Turns
     { link, schedulerPools, options }: { link: StoreLink; schedulerPools: readonly Dispatcher[]; options: Cluster },
   ) {
     super();
+    checkTaskKey(task.name);
     this.#link = link;
     this.schedulerPools = schedulerPools;
     this.key = task.name;
@@ -157,6 +159,7 @@ export class ClusterPacer extends Alarm implements Pacer, MembershipOwner, Turns
 
   follow(): void {
     this.options = this.policies.cluster ?? this.options;
+    this.intent.follow(this.task.host.clock.monotonic());
     this.#updateStanding();
     // A claim without an answer may yet have to be handed back.
     if (!this.scheduled && this.#turns.claims.any) this.hurry('settle');
@@ -169,8 +172,10 @@ export class ClusterPacer extends Alarm implements Pacer, MembershipOwner, Turns
   }
 
   scheduleChanged({ previous, restarts }: ScheduleChange): void {
+    // The store cannot tell one trigger from another, and would keep the slot that the old one gave.
+    const afresh = restarts || this.timing.kind === 'custom';
     // Being enabled again is like a new start of the node, which keeps the stored place.
-    this.intent.publication = restarts && previous.kind !== 'none' && this.view.stored ? 'restarted' : 'changed';
+    this.intent.publication = afresh && previous.kind !== 'none' && this.view.stored ? 'restarted' : 'changed';
   }
 
   share(control: SharedControl): void {
@@ -284,6 +289,7 @@ export class ClusterPacer extends Alarm implements Pacer, MembershipOwner, Turns
     // A finished run that is not released is run again, so that is tried even during a shutdown, while it can help.
     const ending = holder.releasing && (host.phase !== 'stopped' || holder.releasing.safe);
     const owes = this.#membership.holdsShutdown || (this.owesNews && host.phase === 'open');
+    if (host.phase === 'stopped' && !owes) this.intent.warnOfUnsent(this.task);
     this.#lane = lane;
     if (ending || owes || this.scheduled || holder.manual) host.engine.arm(this, host.clock.monotonic() + wait);
   }

@@ -14,7 +14,7 @@ const NEW = { paused: false, runs: 0, lastSlot: null, claimedAt: null, skippedAt
 
 /** Where a task stands once this node's schedule replaces the stored one, so that no slot is doubled or lost. */
 export function defineSchedule(
-  { timing, policies, publication }: TaskRules & { readonly publication: Publication },
+  { timing, policies, publication, waited }: TaskRules & { readonly publication: Publication; readonly waited: number },
   stored: StoredPosition | undefined,
   now: number,
 ): StoredPosition {
@@ -39,7 +39,8 @@ export function defineSchedule(
   if (timing.onCalendar) {
     if (!stored && policies.runOnStart && from === now) return at(now);
     // What the old schedule owed is owed under the new one, for the misfire policy to decide.
-    const since = Math.min(now, (stored?.nextDue ?? Infinity) - 1);
+    // So is a slot that passed while a new task waited for the store.
+    const since = Math.min(now - waited, (stored?.nextDue ?? Infinity) - 1);
     return at(timing.next(Math.max(since, lastSlot ?? -Infinity, policies.startAt - 1)));
   }
   if (timing instanceof PeriodicSchedule) {

@@ -28,6 +28,8 @@ export interface NodeState extends TaskRules {
   readonly generation: number | undefined;
   /** Until it is published, its schedule replaces the stored one without a dispute. */
   readonly publication: Publication;
+  /** For how long it has followed its schedule without ever having had an entry. */
+  readonly waited: number;
   /** A pause or resume that the store has yet to get. */
   readonly pause: boolean | undefined;
   readonly paused: boolean;

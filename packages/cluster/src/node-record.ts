@@ -1,4 +1,4 @@
-import { unlessThrows } from '../../support/index.js';
+import { InvalidOptionsError, quote, unlessThrows } from '../../support/index.js';
 import type { NodeIdentity } from './node-identity.js';
 import type { StoreBatchResult, StoredTask, StoreOperation } from './task-store.js';
 
@@ -16,6 +16,13 @@ export const seatKey = (seat: number): string => `${SEAT}${seat}`;
 export const listKey = (seat: number): string => `${SEAT}${seat}:tasks`;
 /** Whether an entry belongs to a node, and not to a task. */
 export const isNodeKey = (key: string): boolean => key.startsWith(SEAT);
+
+/** Throws if a task of that name could share its entry with a node. */
+export function checkTaskKey(name: string): void {
+  if (!isNodeKey(name)) return;
+  const message = `the store keeps its nodes under names that begin with ${quote(SEAT)}. Choose another.`;
+  throw new InvalidOptionsError(`Task ${quote(name)}`, [{ option: 'name', message }]);
+}
 
 /** What a node says of itself. Part of the stored format: members may be added, never changed. */
 export interface NodeRecord extends NodeIdentity {

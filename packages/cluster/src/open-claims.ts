@@ -46,6 +46,11 @@ export class OpenClaims {
     this.#sent = this.#sent.filter(({ operation }) => operation.owner !== owner);
   }
 
+  /** Leaves any lease that they were granted to run out. */
+  closeAll(): void {
+    this.#sent = [];
+  }
+
   /** The claim that `stored` shows to be granted, if any. A client that resends a claim is refused by its own lease. */
   granted(stored: StoredTask | null): { step: Claim; grant: Grant } | undefined {
     if (!this.any) return undefined;

@@ -16,7 +16,30 @@ export class TaskIntent {
   /** While a task that was added in code has not found its place: the generation that it must not continue, if any. */
   #newcomer: { readonly ended: number | undefined } | undefined = undefined;
   #joined = 0;
+  /** Since when, on the monotonic clock, it has been waiting for its first entry. `null` once it has had one. */
+  #waitingSince: number | null | undefined = undefined;
   #warnedOfOtherSchedule = false;
+  #warnedOfUnsent = false;
+
+  /** The task follows its schedule from `time` on, which is on the monotonic clock. */
+  follow(time: number): void {
+    if (this.#waitingSince !== null) this.#waitingSince = time;
+  }
+
+  /** For how long it has followed its schedule by `time` without ever having had an entry. */
+  waitedAt(time: number): number {
+    return Math.floor(time - (this.#waitingSince ?? time));
+  }
+
+  /** Its node is closing, and makes no more calls for it. */
+  warnOfUnsent({ name, host }: Task): void {
+    if (this.pause === undefined || this.#warnedOfUnsent) return;
+    this.#warnedOfUnsent = true;
+    host.logger.warn(
+      `${printable(name)}: this node closed before the store had confirmed ${this.pause ? 'pause()' : 'resume()'}. ` +
+        'Call it again on another node, or after the restart.',
+    );
+  }
 
   /** The task was added in code. One of its name has `ended` on this node in that generation, if that is given. */
   arrive(ended: number | undefined): void {
@@ -40,6 +63,7 @@ export class TaskIntent {
 
   /** Takes in the stored state, and pauses or resumes the task as that says. */
   hear(task: Task, state: SharedState | undefined, scheduled: boolean): void {
+    if (state) this.#waitingSince = null;
     if (!state || state.removed || (state.generation ?? 0) !== this.removal) this.removal = undefined;
     if (!state || this.generationAfter(state) !== undefined) return;
     if (this.#newcomer) [this.#newcomer, this.#joined] = [undefined, state.generation ?? 0];

@@ -112,6 +112,9 @@ export class TaskTurns {
 
   unanswered(operation: StoreOperation, why: 'locked' | 'failed'): void {
     if (operation.kind === 'claim' && why === 'locked') this.claims.close(operation.owner);
+    // A second try at handing a slot back would outlast the shutdown.
+    if (operation.kind === 'release' && why === 'failed' && this.owner.task.host.phase === 'stopped')
+      this.claims.closeAll();
     if (why === 'failed') this.owner.holder.refuseManual('unclaimed');
     this.fresh = false;
     this.#endExchange();
@@ -152,6 +155,7 @@ export class TaskTurns {
       scheduled: owner.scheduled,
       busy: task.activeRuns > 0,
       publication: intent.publication,
+      waited: intent.waitedAt(task.host.clock.monotonic()),
       pause: intent.pause,
       paused: task.state === 'paused',
       manual: holder.manual !== undefined,

@@ -99,3 +99,15 @@ test('a task that another node still has keeps its place and its pause', async (
   await clock.advance('5s');
   expect([of('at'), task.state]).toEqual([[0], 'paused']);
 });
+
+test('a new trigger is asked at once, and does not wait for the slot that the old one gave', async () => {
+  const { clock, start, of } = setUpNodes();
+  const after = (delay) => ({ nextExecution: (context) => context.clock.now() + delay });
+  const task = start('a').add('job', { trigger: after(86_400_000) });
+  await clock.advance('5s');
+  task.reschedule({ trigger: after(10_000) });
+  await clock.advance('12s');
+  task.reschedule({ timeout: '1m' });
+  await clock.advance('10s');
+  expect(of('slot')).toEqual([15, 25]);
+});

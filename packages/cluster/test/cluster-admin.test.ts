@@ -135,3 +135,18 @@ describe('entries that no node declares', () => {
     await expect(admin.removeUndeclared()).rejects.toThrow('no removeTask()');
   });
 });
+
+test('a task cannot take the name of the entry of a node', () => {
+  const node = setUpNodes().start('a');
+  expect(() => node.add('inversify-scheduling:node:0', everyTen)).toThrow(/name: .*"inversify-scheduling:node:"/);
+  expect(node.tasks.list()).toEqual([]);
+});
+
+test('bad arguments are refused by name, without showing a password', async () => {
+  const { admin } = setUpNodes();
+  const pool = { options: { connectionString: 'postgres://u:secret@localhost' } };
+  expect(() => new ClusterAdmin(pool as never)).toThrow(/^ClusterAdmin(?!.*secret).*TaskStore/);
+  await expect(admin.history(undefined)).rejects.toThrow(/^history.*name of a task/);
+  await expect(admin.actions({ name: 'job' } as never)).rejects.toThrow(/^actions.*name of a task/);
+  await expect(admin.removeUndeclared({ olderThan: -1 })).rejects.toThrow(/^removeUndeclared: olderThan/);
+});

@@ -1,6 +1,6 @@
 import { describe, expect, jest, test } from '@jest/globals';
 import { MemoryTaskStore } from '../../index.js';
-import { countOf, names, never, setUpNodes } from './nodes-harness.js';
+import { countOf, everyTen, names, never, setUpNodes } from './nodes-harness.js';
 
 const refuse = () => Promise.reject(new Error('connection refused'));
 const pass = (_call, send) => send();
@@ -98,6 +98,66 @@ describe.each([true, false])('with batches: %s', (batches) => {
     node.wire = ({ kinds }, send) => (kinds.includes('renew') && renewals++ === 0 ? never() : send());
     await clock.advance('2m');
     expect(task.history).toMatchObject([{ outcome: 'success' }]);
+  });
+
+  test.each([
+    ['catch-up', [10, 20, 30], 0],
+    ['once', [20, 30], 1],
+  ])('slots that pass before a new task has reached the store are misfires: %s', async (misfire, slots, skips) => {
+    const { clock, start, of } = setUpNodes({ batches });
+    const node = start('a');
+    node.wire = refuse;
+    node.add('job', { ...everyTen, misfire });
+    await clock.advance('25s');
+    node.wire = pass;
+    await clock.advance('10s');
+    expect([of('slot'), countOf(node.events, 'misfire')]).toEqual([slots, skips]);
+  });
+
+  test('a task whose entry is lost does not go back to the slots since its start', async () => {
+    const { clock, store, start, of } = setUpNodes({ batches });
+    start('a').add('job', { ...everyTen, misfire: 'catch-up' });
+    await clock.advance('22s');
+    await store.removeTask('job', (await store.read('job')).task.revision);
+    await clock.advance('10s');
+    expect(of('slot')).toEqual([10, 20, 30]);
+  });
+
+  test('a shutdown tries once to hand back a claim that has had no answer', async () => {
+    const { clock, start } = setUpNodes({ batches });
+    const node = start('a');
+    node.add('job', everyTen);
+    await clock.advance(9900);
+    node.wire = never;
+    await clock.advance(200);
+    await Promise.all([node.scheduler.close(), clock.advance('1m')]);
+    expect([countOf(node.calls.flat(), 'release'), node.lines]).toEqual([1, [expect.stringMatching(/store failed/)]]);
+  });
+
+  test.each([
+    ['pause', 0],
+    ['pause', 500],
+    ['resume', 500],
+  ])('a %s that a shutdown %d ms later keeps from the store is warned of', async (control, wait) => {
+    const { clock, start } = setUpNodes({ batches });
+    const node = start('a');
+    const task = node.add('job', everyTen);
+    await clock.advance('1s');
+    node.wire = refuse;
+    task[control]();
+    if (wait > 0) await clock.advance(wait);
+    await Promise.all([node.scheduler.close(), clock.advance('1m')]);
+    expect(node.lines.slice(1)).toEqual([expect.stringMatching(`job.*${control}`)]);
+  });
+
+  test('a pause just before a shutdown reaches the store, with no warning', async () => {
+    const { clock, start, admin } = setUpNodes({ batches });
+    const node = start('a');
+    const task = node.add('job', everyTen);
+    await clock.advance('1s');
+    task.pause();
+    await Promise.all([node.scheduler.close(), clock.advance('1m')]);
+    expect([await admin.actions('job'), node.lines]).toMatchObject([[{ action: 'pause' }], []]);
   });
 
   test('a store that only reads is not said to work again until it has taken a write', async () => {
