@@ -8,6 +8,7 @@ export {
   ConditionalOnMissingBean,
   ConditionalOnProperty,
   Configuration,
+  ConfigurationProperties,
   EnableAutoConfiguration,
   Import,
   Lifecycle,
@@ -24,6 +25,7 @@ export {
   type ConditionOutcome,
   type ConditionRecord,
   type ConfigurationOptions,
+  type ConfigurationPropertiesOptions,
   type GetOptions,
   type ImportContext,
   type ImportedValue,
@@ -31,6 +33,7 @@ export {
   type ManagedBinding,
   type Module,
   type PropertyConditionOptions,
+  type StandardSchema,
   type StartupFault,
 } from './context/index.js';
 export {

@@ -13,3 +13,12 @@ test.each([
   await example.exited;
   expect(example.output).toContain(`HeartbeatConfiguration.defaultMessage: @ConditionalOnMissingBean() ${reason}`);
 });
+
+test("the starter's settings come from the environment, and a slip in one is named", async () => {
+  const env = { HEARTBEAT_MESSAGE: 'here', HEARTBEAT_TIMESTAMPS: 'on', HEARTBEAT_MESAGE: 'x', HEARTBEAT_RATE: '2s' };
+  const example = startExample('starter', env);
+  await example.waitFor(/^\d{4}-\S+Z here$/m);
+  example.signalGroup('SIGINT');
+  await example.exited;
+  expect(example.output.match(/.*is not a setting.*/g)).toEqual([expect.stringContaining('"heartbeat.message"?')]);
+});

@@ -16,4 +16,9 @@ export * from './src/decorators/value.js';
 export * from './src/discovery/component-scan.js';
 export * from './src/discovery/enable-auto-configuration.js';
 export * from './src/intercept-starts.js';
+export {
+  ConfigurationProperties,
+  type ConfigurationPropertiesOptions,
+  type StandardSchema,
+} from './src/properties/configuration-properties.js';
 export * from './src/start-context.js';

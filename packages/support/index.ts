@@ -1,4 +1,4 @@
-export { didYouMean, editDistance } from './src/did-you-mean.js';
+export { didYouMean, editDistance, nearestWord } from './src/did-you-mean.js';
 export { guard, isThenable, tellHandler, unlessThrows } from './src/guard.js';
 export { defaultLogger, safeLogger, type Logger } from './src/logger.js';
 export { SchedulingError } from './src/scheduling-error.js';

@@ -1,6 +1,7 @@
 import { Bean, bootstrap, Configuration, EnableAutoConfiguration, Profile } from 'inversify-scheduling';
 
-// The heartbeat comes from a dependency in package.json. Try `-- --profiles.active=loud` or `-- --debug=true`.
+// The heartbeat comes from a dependency in package.json.
+// Try `-- --heartbeat.timestamps=true`, `-- --profiles.active=loud` or `-- --debug=true`.
 @EnableAutoConfiguration()
 @Configuration()
 class App {

@@ -58,6 +58,7 @@ async function inspect(context: ApplicationContext, runtime: TaskRuntime): Promi
     ...(await runtime.beans({ base: StartCheck }).all()).map((one) => async () => one.check()),
   ];
   for (const step of steps) await step()?.catch((error: unknown) => context.reportFault(messageOf(error), error));
+  context.checkProperties();
   context.get(StartReview).review();
   if (!scheduled) return [];
   for (const getter of scheduled.describeGetters()) context.logger.warn(getter);

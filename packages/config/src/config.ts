@@ -1,9 +1,10 @@
 import { defaultLogger, InvalidOptionsError, type Logger, quote } from '../../support/index.js';
 import { mayHavePlaceholder } from './parse-template.js';
+import { canonicalKey } from './relaxed-key.js';
 import { type Participant, Reloader } from './reloader.js';
 import { Resolution } from './resolution.js';
 import { type ChildEntry, Snapshot } from './snapshot.js';
-import type { ConfigEntry } from './source.js';
+import type { ConfigEntry, Source } from './source.js';
 import { type Origin, watchConfig } from './watch-config.js';
 
 /** An application's configuration, from `loadConfig` or `app.config`. Also its service identifier. */
@@ -21,6 +22,11 @@ export class Config {
   constructor(snapshot: Snapshot = new Snapshot([]), origin: Origin = { read: async () => snapshot }) {
     this.#origin = origin;
     this.#reloader = new Reloader(snapshot, this.#listeners, () => this.#logger);
+  }
+
+  /** @internal A config that holds what `layers` gave, and reads no source. */
+  static of(layers: readonly Source[], profiles: readonly string[]): Config {
+    return new Config(new Snapshot(layers.toReversed(), { profiles }));
   }
 
   get #logger(): Logger {
@@ -42,7 +48,7 @@ export class Config {
    */
   get(key: string): string | undefined {
     const entry = this.#snapshot.find(expectText(key, 'get'));
-    return entry && new Resolution(this.#snapshot).value(entry);
+    return entry && this.textOf(entry);
   }
 
   /**
@@ -143,6 +149,21 @@ export class Config {
   /** @internal The winning entries, or those strictly below a relaxed `prefix`: lowest source first, as written. */
   entries(prefix = ''): ConfigEntry[] {
     return this.#snapshot.entries(prefix);
+  }
+
+  /** @internal All entries below `prefix`, overridden ones too, with a list for each source: the lowest first. */
+  layers(prefix = ''): Source[] {
+    return this.#snapshot.layers(prefix);
+  }
+
+  /** @internal The value of an entry, with its placeholders resolved. */
+  textOf(entry: ConfigEntry): string {
+    return new Resolution(this.#snapshot).value(entry);
+  }
+
+  /** @internal Whether `get` or a placeholder has asked for this key. */
+  wasAskedFor(key: string): boolean {
+    return this.#snapshot.asked.has(canonicalKey(key));
   }
 }
 

@@ -81,13 +81,6 @@ export class Directives {
   }
 }
 
-/** Whether `key` has done its work once the configuration is loaded. The active profiles stay a setting. */
-export function isSpent(key: string): boolean {
-  if (!MAY_STEER.test(key)) return false;
-  const name = BY_CANONICAL.get(canonicalKey(key).replace(/\d{1,9}$/, ''));
-  return name ? name !== 'spring.profiles.active' : RESERVED.test(key);
-}
-
 function put<Name>(
   lists: Map<Name, Map<number, ConfigEntry>>,
   name: Name,

@@ -28,6 +28,8 @@ export class Snapshot {
   readonly profiles: readonly string[];
   readonly warnings: readonly string[];
   readonly random: RandomValues;
+  /** The canonical keys that `find` has found. */
+  readonly asked = new Set<string>();
   readonly #guesses = new Map<string, string>();
   readonly #children = new Map<string, readonly ChildEntry[]>();
   readonly #all: Ranked[] = [];
@@ -55,7 +57,9 @@ export class Snapshot {
 
   /** The entry of the highest source that has `key`; within that source the exact spelling, or else the last. */
   find(key: string): ConfigEntry | undefined {
-    return this.#winner(key, this.#exact.get(key)?.relaxed ?? relax(key))?.entry;
+    const found = this.#winner(key, this.#exact.get(key)?.relaxed ?? relax(key));
+    if (found) this.asked.add(found.relaxed.canonical);
+    return found?.entry;
   }
 
   /** The strongest entry that is spelt exactly as `key`. */
@@ -66,6 +70,15 @@ export class Snapshot {
   /** The winning entries below `prefix`: lowest source first, each in the order written. */
   entries(prefix: string): ConfigEntry[] {
     return this.#winners(prefix).map(({ entry }) => entry);
+  }
+
+  /** All entries below `prefix`, overridden ones too, with a list for each source: the lowest first. */
+  layers(prefix: string): Source[] {
+    const layers = new Map<number, ConfigEntry[]>();
+    for (const { entry, rank } of this.#below(prefix)) {
+      if (!layers.get(rank)?.push(entry)) layers.set(rank, [entry]);
+    }
+    return [...layers.values()];
   }
 
   /** Like `entries`, with whole lists, or with all that is overridden too. A reload asks several times. */

@@ -4,6 +4,7 @@ import {
   type CallOptions,
   type Logger,
   messageOf,
+  printable,
   refuse,
   SchedulingError,
   waitBriefly,
@@ -21,6 +22,7 @@ import { type ConditionRecord, ConditionReport } from './conditions/condition-re
 import { valueSupplier } from './decorators/value.js';
 import { describeIgnoredDeclarations } from './ignored-declarations.js';
 import { PostProcessing } from './post-processing.js';
+import { PropertiesBinder } from './properties/properties-binder.js';
 import { closeOnSignals } from './signals.js';
 import { Startup } from './startup.js';
 
@@ -69,6 +71,7 @@ export class ApplicationContext implements AsyncDisposable {
   readonly #conditions: ConditionReport;
   readonly #faults: Faults;
   readonly #processing: PostProcessing;
+  readonly #properties: PropertiesBinder;
   readonly #startup: Startup;
   readonly #closedHooks: (() => Promise<void>)[] = [];
   readonly #closeHooks = new Set<{ readonly hook: CloseHook }>();
@@ -88,12 +91,22 @@ export class ApplicationContext implements AsyncDisposable {
     this.logger = logger;
     this.decisions = new StartDecisions(config);
     const faults = (this.#faults = new Faults(logger));
-    const processing = (this.#processing = new PostProcessing(faults));
+    const properties = (this.#properties = new PropertiesBinder({ config, decisions: this.decisions, faults, logger }));
+    const processing = (this.#processing = new PostProcessing(faults, properties));
     const supply = (id: unknown): (() => string) | undefined => valueSupplier(id, config);
     this.#adapter = new ContainerAdapter({ container, ownsContainer, observer: processing, supply, logger });
     const conditions = (this.#conditions = new ConditionReport(config, faults, this.decisions));
     const reserved = [ApplicationContext, Config, Clock];
-    this.#startup = new Startup({ adapter: this.#adapter, conditions, config, faults, logger, processing, reserved });
+    this.#startup = new Startup({
+      adapter: this.#adapter,
+      conditions,
+      config,
+      faults,
+      logger,
+      processing,
+      properties,
+      reserved,
+    });
   }
 
   /** Why each condition matched or not, in the order of evaluation. With `debug=true` it is also logged at start. */
@@ -173,6 +186,18 @@ export class ApplicationContext implements AsyncDisposable {
     return this.#startup.unreferenced();
   }
 
+  /** @internal For a start that builds no service: checks the `@ConfigurationProperties` classes, or warns. */
+  checkProperties(): void {
+    const names = printable(
+      this.#startup
+        .tryProperties()
+        .map(({ name }) => name)
+        .join(', '),
+    );
+    if (names) this.logger.warn(`The settings of these classes are not checked, as they inject services: ${names}.`);
+    this.#properties.warnOfUnknownKeys();
+  }
+
   /** @internal A sentence for each condition, `@Bean` and `@Value` of a class that `binding` leaves without effect. */
   describeIgnored(type: Class, { id }: ManagedBinding): string[] {
     const { listed } = this.#startup;
@@ -221,7 +246,8 @@ export class ApplicationContext implements AsyncDisposable {
       if (!isBoundHere(this.container, id)) this.#adapter.bind(id, (to) => to.toConstantValue(value));
     }
     const complete = await this.#startup.run(roots, { passive: passive !== undefined });
-    if (complete) await passive?.(this);
+    if (!passive) this.#properties.warnOfUnknownKeys();
+    else if (complete) await passive(this);
     return complete;
   }
 

@@ -6,6 +6,8 @@ import { isObject } from './adapter/internals.js';
 import type { TrackedBinding } from './adapter/tracked-binding.js';
 import type { BeanPostProcessor, Class } from './common/extension-points.js';
 import type { Faults } from './common/faults.js';
+import { propertiesOf } from './properties/configuration-properties.js';
+import type { PropertiesBinder } from './properties/properties-binder.js';
 
 interface Announcement {
   /** How many processors have heard of the binding. */
@@ -26,7 +28,10 @@ export class PostProcessing implements BindingObserver {
   #moment = 0;
   wantsEveryBinding = false;
 
-  constructor(private readonly faults: Faults) {}
+  constructor(
+    private readonly faults: Faults,
+    private readonly properties: PropertiesBinder,
+  ) {}
 
   /** Starts the telling, and catches up on what the processors themselves needed. */
   open(processors: readonly BeanPostProcessor[]): void {
@@ -68,7 +73,7 @@ export class PostProcessing implements BindingObserver {
 
   wantsTransient(type: Class | undefined): boolean {
     // Until the processors are built, any of them may want what another one injects.
-    if (!this.#processors) return true;
+    if (!this.#processors || propertiesOf(type)) return true;
     return type ? this.#processorsOf(type).length > 0 : this.#processors.some((one) => one.postProcess);
   }
 
@@ -86,6 +91,8 @@ export class PostProcessing implements BindingObserver {
     // An object that was unbound and is bound anew starts over; otherwise it would be left without its tasks.
     if (seen && !((seen.under.removedAt ?? Infinity) < under.addedAt)) return seen.result;
     const original = seen?.original ?? instance;
+    // At once, and not as a post-processor: those may inject settings too.
+    this.properties.fill(original);
     this.#seen.set(original, { original, result: original, under });
     if (this.#processors) return this.#process(original, binding);
     this.#early.push([original, binding]);
@@ -108,7 +115,11 @@ export class PostProcessing implements BindingObserver {
       this.#announce(binding);
       if (!this.#unannounced.delete(binding)) continue;
       const adopt = (value: unknown): void => {
-        if (isObject(value)) binding.replace(value, this.activated(value, binding));
+        try {
+          if (isObject(value)) binding.replace(value, this.activated(value, binding));
+        } catch (error) {
+          this.faults.unbuilt(binding.label, error);
+        }
       };
       const existing = binding.existing();
       // Whoever asked for it is told if it fails.

@@ -7,6 +7,8 @@ import { BeanPostProcessor, type Class, Lifecycle, type ManagedBinding } from '.
 import { valueSupplier } from './decorators/value.js';
 import { type LoaderParts, ModuleLoader } from './module-loader.js';
 import type { PostProcessing } from './post-processing.js';
+import { propertiesOf } from './properties/configuration-properties.js';
+import type { PropertiesBinder } from './properties/properties-binder.js';
 
 /** Takes an application from its root module to started lifecycles, and stops those again. */
 export class Startup {
@@ -19,7 +21,7 @@ export class Startup {
   #declared = new Set<TrackedBinding>();
   #cancelled = false;
 
-  constructor(private readonly parts: LoaderParts & { processing: PostProcessing }) {}
+  constructor(private readonly parts: LoaderParts & { processing: PostProcessing; properties: PropertiesBinder }) {}
 
   /** Tells whether every step was taken. Faults are reported, not thrown. If `passive`, only post-processors are built. */
   async run(roots: readonly Class[], { passive }: { passive: boolean }): Promise<boolean> {
@@ -55,6 +57,7 @@ export class Startup {
       await faults.during(`${lifecycle.constructor.name}.prepare`, () => lifecycle.prepare?.());
     }
     await processing.settle();
+    this.tryProperties();
     for (const lifecycle of lifecycles) {
       if (this.#cancelled || faults.any) return false;
       this.#unstarted.shift();
@@ -68,6 +71,13 @@ export class Startup {
   unreferenced(): Map<ManagedBinding, unknown> {
     const declared = [...this.#declared].filter(({ current }) => current);
     return new Map(unreferenced(declared, this.parts.adapter.bindings()).map((one) => [one, one.existing()]));
+  }
+
+  /** Reports the faults of `@ConfigurationProperties` classes that are not built. Gives those that need building. */
+  tryProperties(): Class[] {
+    const { adapter, properties } = this.parts;
+    const bindings = adapter.bindings().filter(({ managed, type }) => managed && propertiesOf(type));
+    return properties.tryUnbuilt(bindings.filter(({ typeIsCertain }) => typeIsCertain).map(({ type }) => type!));
   }
 
   /** Takes no further step. */

@@ -1,8 +1,7 @@
-import { canonicalKey, type Config, type ConfigEntry } from '../../config/index.js';
+import { canonicalKey, type Config, type ConfigEntry, isServiceAddress, serviceOf } from '../../config/index.js';
 import type { StartupFault } from '../../context/index.js';
 import { didYouMean, isBlank, messageOf, printable, quote } from '../../support/index.js';
 import { checkSection, sectionOf } from './section-values.js';
-import { isServiceAddress, serviceOf } from './service-links.js';
 import { bare, GROUPS, isVariable, namesUnder, OWN_PREFIXES, parentOf } from './setting-keys.js';
 import { type Setting, SETTINGS, type Table, type Values } from './setting-table.js';
 import { TaskEntries } from './task-entries.js';

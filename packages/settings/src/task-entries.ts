@@ -1,6 +1,5 @@
-import { canonicalKey, type Config, type ConfigEntry } from '../../config/index.js';
+import { canonicalKey, type Config, type ConfigEntry, serviceOf } from '../../config/index.js';
 import { isBlank, printable } from '../../support/index.js';
-import { serviceOf } from './service-links.js';
 import { bare, isVariable, OWN_PREFIXES } from './setting-keys.js';
 import { TASKS } from './setting-table.js';
 

@@ -1,7 +1,6 @@
-import { canonicalKey, type Config, type ConfigEntry } from '../../config/index.js';
+import { canonicalKey, type Config, type ConfigEntry, serviceOf } from '../../config/index.js';
 import { mayBeEmpty, mergeDefinition, NESTED_OPTIONS, type RawDefinition } from '../../scheduling/index.js';
 import { isBlank, printable, quote, unlessThrows } from '../../support/index.js';
-import { serviceOf } from './service-links.js';
 import { TASKS } from './setting-table.js';
 import { hintFor, parseTaskKey, type TaskKey } from './task-keys.js';
 

@@ -4,7 +4,13 @@ const LONGEST_WORD = 200;
 
 /** ` Did you mean "x"?` when a candidate is a few edits from `word`, otherwise an empty string. */
 export function didYouMean(word: string, candidates: Iterable<string>): string {
-  if (word.length > LONGEST_WORD) return '';
+  const best = nearestWord(word, candidates);
+  return best === undefined ? '' : ` Did you mean ${quote(best)}?`;
+}
+
+/** The candidate that is nearest to `word`, if it is a few edits away. */
+export function nearestWord(word: string, candidates: Iterable<string>): string | undefined {
+  if (word.length > LONGEST_WORD) return undefined;
   let best: string | undefined;
   let fewest = Math.min(4, Math.max(2, Math.floor(word.length / 3))) + 1;
   for (const candidate of candidates) {
@@ -12,7 +18,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
     const edits = editDistance(word.toLowerCase(), candidate.toLowerCase());
     if (edits < fewest) [best, fewest] = [candidate, edits];
   }
-  return best === undefined ? '' : ` Did you mean ${quote(best)}?`;
+  return best;
 }
 
 /** How many letters have to be added, removed, replaced or swapped with a neighbour. */

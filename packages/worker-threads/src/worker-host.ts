@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { RuntimeConfiguration } from '../../application/index.js';
+import { Config } from '../../config/index.js';
 import { type ApplicationContext, type Class, startContext } from '../../context/index.js';
 import { Activity, type LiveArgument, type Origin, WORKER_MARK } from '../../execution/index.js';
 import {
@@ -37,10 +37,8 @@ export class WorkerHost {
   }
 
   /** No lifecycle starts, so the schedulers of the container are never opened. */
-  static async start(root: Class, { properties, profiles }: WorkerSetup): Promise<WorkerHost> {
-    // This folder has no config files, so the settings that were sent are all there are.
-    const config = { dir: fileURLToPath(new URL('.', import.meta.url)), env: {}, argv: [], properties, profiles };
-    const options = { config, logger, signals: false };
+  static async start(root: Class, { layers, profiles }: WorkerSetup): Promise<WorkerHost> {
+    const options = { config: Config.of(layers, profiles), logger, signals: false };
     const context = await startContext(root, options, [RuntimeConfiguration], (starting) => {
       const runtime = starting.get(TaskRuntime);
       runtime.tasks.settings = { ...runtime.tasks.settings, enabled: false };

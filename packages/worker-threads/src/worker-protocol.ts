@@ -1,3 +1,4 @@
+import type { Source } from '../../config/index.js';
 import type { WORKER_MARK } from '../../execution/index.js';
 import type { RemoteCall, RemoteError } from '../../remote/index.js';
 import type { Logger } from '../../support/index.js';
@@ -7,7 +8,7 @@ export interface WorkerSetup {
   /** An absolute path. */
   readonly module: string;
   readonly export: string | undefined;
-  readonly properties: Readonly<Record<string, string>>;
+  readonly layers: readonly Source[];
   readonly profiles: readonly string[];
 }
 

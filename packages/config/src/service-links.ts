@@ -1,4 +1,5 @@
-import type { Config, ConfigEntry } from '../../config/index.js';
+import type { Config } from './config.js';
+import type { ConfigEntry } from './source.js';
 
 const ADDRESS = /^(?:tcp|udp|sctp):\/\//;
 const BY_PORT = /^(\w+?)_PORT_\d+_(?:TCP|UDP|SCTP)(?:_PROTO|_PORT|_ADDR)?$/;
