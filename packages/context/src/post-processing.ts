@@ -92,7 +92,7 @@ export class PostProcessing implements BindingObserver {
     if (seen && !((seen.under.removedAt ?? Infinity) < under.addedAt)) return seen.result;
     const original = seen?.original ?? instance;
     // At once, and not as a post-processor: those may inject settings too.
-    this.properties.fill(original);
+    this.properties.fill(original, this.#seen);
     this.#seen.set(original, { original, result: original, under });
     if (this.#processors) return this.#process(original, binding);
     this.#early.push([original, binding]);

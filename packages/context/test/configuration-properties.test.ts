@@ -130,6 +130,49 @@ mail:
     expect(warnings).toEqual([]);
   });
 
+  test('a variable overrides a key of a file also where no default gives the form', async () => {
+    @ConfigurationProperties('db')
+    class Db {
+      driver = undefined;
+      shards = {};
+    }
+    const yaml = 'db: { driver.tls.min-version: 1, driver.Content-Type: a, shards.eu-west.max-size: 1 }';
+    expect(await filled(Db, yaml, { DB_DRIVER_TLS_MIN_VERSION: '2', DB_SHARDS_EU_WEST_MAX_SIZE: '3' })).toEqual({
+      driver: { tls: { minVersion: '2' }, 'Content-Type': 'a' },
+      shards: { 'eu-west': { maxSize: '3' } },
+    });
+    expect(warnings).toEqual([]);
+  });
+
+  test('an injected service is no field', async () => {
+    @ConfigurationProperties('mail.relay', { schema: z.object({ host: z.string().toUpperCase() }) })
+    class Inner {}
+    @ConfigurationProperties('mail')
+    class Outer {
+      port = 25;
+      constructor(@inject(Inner) readonly relay: Inner) {}
+    }
+    const app = await start([Inner, Outer], { yaml: 'mail: { port: 1, relay.host: a }' });
+    expect([app.get(Outer), warnings]).toEqual([{ port: 1, relay: { host: 'A' } }, []]);
+  });
+
+  test('the text "false" in a field without a type gives a warning, as does a class without fields', async () => {
+    @ConfigurationProperties('db')
+    class Db {
+      ssl?: boolean = undefined;
+      name = '';
+      labels = {};
+    }
+    await filled(Db, 'db: { ssl: false, name: false, labels.a: false }');
+    expect(warnings).toEqual([expect.stringMatching(/^db.ssl \(application.yml:1\) stays text, which counts as true/)]);
+    @ConfigurationProperties('db')
+    class Bare {
+      declare url: string;
+    }
+    await filled(Bare, '', { DB_URL: 'x' });
+    expect(warnings).toEqual([expect.stringContaining('has no fields')]);
+  });
+
   test('a list comes whole from the highest source, also if that has fewer items', async () => {
     const yaml =
       'mail.relays: [{ host: a, port: 1 }, { host: b }]\nmail.cc: a, b\n---\nmail.relays: [{ host: c }]\nmail.cc: [c]';
@@ -339,6 +382,98 @@ describe('with other schemas', () => {
     });
     expect(warnings).toEqual([]);
   });
+
+  test('the members of one of an unknown library are its own business', async () => {
+    // As arktype's, whose `in` is the schema again.
+    const schema = Object.assign(() => {}, { '~standard': { vendor: 'other', validate: (value) => ({ value }) } });
+    expect(await filled(classWith(Object.assign(schema, { in: schema })), 'mail.host: a')).toMatchObject({ host: 'a' });
+  });
+
+  test('one of an unknown library that has a JSON Schema gets what that describes', async () => {
+    const inner = z.object({
+      max_size: z.int(),
+      cc: z.array(z.boolean()),
+      limits: z.record(z.string(), z.number()),
+      level: z.union([z.literal(1), z.literal(2)]),
+      tls: z.object({ on: z.boolean().default(true) }),
+    });
+    const Checked = classWith({ '~standard': { ...inner['~standard'], vendor: 'other' } });
+    const yaml = 'mail: { cc: "on, off", limits.a: 1, level: 2, levle: 1 }';
+    expect(await filled(Checked, yaml, { MAIL_MAX_SIZE: '5' })).toMatchObject({
+      max_size: 5,
+      cc: [true, false],
+      limits: { a: 1 },
+      level: 2,
+      tls: { on: true },
+    });
+    expect(warnings).toEqual([expect.stringContaining('Did you mean "mail.level"?')]);
+  });
+
+  test.each([
+    ['a literal', z.literal(true), 'on', true],
+    ['a literal of valibot', v.literal(1), '1', 1],
+    ['a picklist', v.picklist([1, 2]), '2', 2],
+    ['an enum of numbers', z.enum({ LOW: 1, HIGH: 2 }), '2', 2],
+    ['an enum of text', z.enum(['1', '2']), '2', '2'],
+    ['a number or a word', z.union([z.number(), z.literal('auto')]), '5', 5],
+    ['a word or a number', v.union([v.literal('auto'), v.number()]), 'auto', 'auto'],
+    ['text or a number', z.union([z.number(), z.string()]), '007', '007'],
+    ['a tuple', z.tuple([z.string(), z.number()]), '[1, 2]', ['1', 2]],
+    ['a tuple of valibot', v.tuple([v.string(), v.number()]), '"1, 2"', ['1', 2]],
+    ['a lazy one', z.lazy(() => z.number()), '1', 1],
+    ['a brand of zod 3', z3.number().brand('port'), '1', 1],
+    ['a catch-all', z.object({}).catchall(z.number()), '{ a: 1 }', { a: 1 }],
+    ['an intersection', z.object({ a: z.number() }).and(z.object({ b: z.number() })), '{ a: 1, b: 2 }', { a: 1, b: 2 }],
+  ])('text is converted for %s', async (_, one, text, expected) => {
+    const library = { zod: '_zod' in one ? z : z3, valibot: v }[one['~standard'].vendor] as { object };
+    const settings: { one } = await filled(classWith(library.object({ one })), `mail.one: ${text}`);
+    expect([settings.one, warnings]).toEqual([expected, []]);
+  });
+
+  test.each([
+    z.object({
+      via: z.discriminatedUnion('kind', [
+        z.strictObject({ kind: z.literal('file'), folder: z.object({}) }),
+        z.object({ kind: z.literal('smtp'), hostName: z.string(), port: z.number() }),
+      ]),
+    }),
+    v.object({
+      via: v.variant('kind', [
+        v.object({ kind: v.literal('file'), folder: v.object({}) }),
+        v.object({ kind: v.literal('smtp'), hostName: v.string(), port: v.number() }),
+      ]),
+    }),
+  ])('a union of objects has the fields of all, for variables and warnings too (%#)', async (schema) => {
+    const yaml = 'mail.via: { kind: smtp, port: 1, prot: 2 }';
+    const { via } = await filled(classWith(schema), yaml, { MAIL_VIA_HOST_NAME: 'a' });
+    expect(via).toEqual({ kind: 'smtp', hostName: 'a', port: 1 });
+    expect(warnings).toEqual([expect.stringContaining('Did you mean "mail.via.port"?')]);
+  });
+
+  test('a slip does not turn a coerced boolean on', async () => {
+    const Checked = classWith(z.object({ dryRun: z.coerce.boolean() }));
+    expect(await faultOf(Checked, 'mail.dry-run: flase')).toContain('expected true or false');
+  });
+
+  test("a key that is not set is told with the schema's own message", async () => {
+    const schema = z
+      .object({ url: z.string(), cert: z.string().optional() })
+      .refine(() => false, { path: ['cert'], error: ({ input }) => `${(input as { url }).url} needs one` });
+    expect(await faultOf(classWith(schema), 'mail.url: hunter2')).toContain('mail.cert is not set: *** needs one.');
+  });
+
+  test('a failure does not make unknown keys of those that the schema may take', async () => {
+    await faultOf(classWith(z.looseObject({ port: z.number() })), 'mail: { port: x, signature: a }');
+    expect(warnings).toEqual([]);
+  });
+
+  test.each([(text) => text.toLowerCase(), (text) => JSON.stringify(text), (text) => `x (was "${text.slice(0, 5)}…")`])(
+    'a value stays hidden in another case, escaped or cut short (%#)',
+    async (show) => {
+      const schema = z.object({ host: z.string().refine(() => false, { error: ({ input }) => show(input) }) });
+      expect(await faultOf(classWith(schema), `mail.host: 'Hunter"2'`)).not.toMatch(/hunte/i);
+    },
+  );
 
   test('a strict one refuses an unknown key of a file, and a loose one keeps it', async () => {
     const env = { MAIL_SERVICE_HOST: 'x' };

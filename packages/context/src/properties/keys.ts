@@ -1,4 +1,4 @@
-import { type Config, type ConfigEntry, isServiceAddress, relax, restOf } from '../../../config/index.js';
+import { type Config, type ConfigEntry, isSameKey, isServiceAddress, relax, restOf } from '../../../config/index.js';
 
 /** An entry of the config, on its way down to a field. */
 export interface Key {
@@ -9,12 +9,14 @@ export interface Key {
   readonly rest: string;
   /** Whether a dot parts it from the prefix. `MAIL_FOO` and `mail-server.url` may well be meant for something else. */
   readonly certain: boolean;
+  /** Whether `rest` is written as a variable is, so that `_` may stand for a dot. */
+  readonly variable: boolean;
 }
 
 /** The keys below `prefix`, the strongest last. */
 export function keysBelow(config: Config, prefix: string): Key[] {
   const end = relax(prefix).canonical.length;
-  return config.layers(prefix).flatMap((layer, rank) =>
+  const keys = config.layers(prefix).flatMap((layer, rank) =>
     layer
       .filter((entry) => !isServicePort(entry, config))
       .map((entry) => ({
@@ -22,8 +24,23 @@ export function keysBelow(config: Config, prefix: string): Key[] {
         rank,
         rest: restOf(entry.key, prefix),
         certain: relax(entry.key).levels.includes(end),
+        variable: isVariable(entry),
       })),
   );
+  return keys.some(({ variable }) => variable) ? speltAsInFiles(keys) : keys;
+}
+
+/** A variable does not show its levels or its case. If a file has the same key, that tells them. */
+function speltAsInFiles(keys: readonly Key[]): Key[] {
+  const written = keys.filter(({ certain, variable }) => certain && !variable);
+  const models = new Map(written.map((key) => [relax(key.entry.key).canonical, key]));
+  return keys.map((key) => {
+    if (!key.variable) return key;
+    const relaxed = relax(key.entry.key);
+    const model = models.get(relaxed.canonical);
+    if (!model || !isSameKey(relaxed, relax(model.entry.key))) return key;
+    return { ...model, entry: key.entry, rank: key.rank };
+  });
 }
 
 /** Kubernetes sets `MAIL_PORT=tcp://…` in each pod if there is a Service named `mail`. */
@@ -32,8 +49,7 @@ function isServicePort({ key, rawValue, source }: ConfigEntry, config: Config): 
   return config.originOf(key.replace(/PORT$/, 'SERVICE_HOST')) !== undefined;
 }
 
-/** Whether a name is written as a variable is, so that `_` may stand for a dot. */
-export function isVariable({ entry: { key, source } }: Key): boolean {
+function isVariable({ key, source }: ConfigEntry): boolean {
   return !key.includes('.') && (source === 'env' || source === 'dotenv' || key === key.toUpperCase());
 }
 
@@ -42,7 +58,7 @@ export function isVariable({ entry: { key, source } }: Key): boolean {
  * otherwise all up to a number.
  */
 export function firstLevel(key: Key, { byWord }: { byWord: boolean }): { name: string; bracketed: boolean; key: Key } {
-  const variable = isVariable(key);
+  const { variable } = key;
   const level = variable ? (byWord ? /^[^_]+/ : /^\d+(?=_|$)|^.+?(?=_\d+(?:_|$)|$)/s) : /^\[([^\]]*)\]|^.[^.[]*/s;
   const [whole, bracketed] = level.exec(key.rest) ?? [key.rest];
   const rest = key.rest.slice(whole.length).replace(variable ? /^_+/ : /^\.+/, '');
@@ -50,8 +66,9 @@ export function firstLevel(key: Key, { byWord }: { byWord: boolean }): { name: s
   return { name, bracketed: bracketed !== undefined, key: { ...key, rest } };
 }
 
-/** `max-size` and `max_size` as `maxSize`. */
+/** `max-size` and `max_size` as `maxSize`. A name that has capitals, such as `Content-Type`, is meant as it is. */
 export function camelCase(name: string): string {
+  if (name !== name.toLowerCase()) return name;
   return name.replace(/(?<=[^-_])[-_]+([^-_])/g, (_divider, letter: string) => letter.toUpperCase());
 }
 

@@ -1,42 +1,53 @@
-import { canonicalKey, type Config, type ConfigEntry } from '../../../config/index.js';
-import { type Logger, messageOf, nearestWord, printable, SchedulingError } from '../../../support/index.js';
+import { canonicalKey, type Config } from '../../../config/index.js';
+import { type Logger, messageOf, printable, SchedulingError } from '../../../support/index.js';
 import { classOf, injectionsOf } from '../adapter/class-metadata.js';
 import type { Class } from '../common/extension-points.js';
 import type { Faults } from '../common/faults.js';
 import type { StartDecisions } from '../common/start-decisions.js';
 import { assign } from './assign.js';
 import { type PropertiesDefinition, propertiesOf } from './configuration-properties.js';
-import { firstLevel, isVariable, type Key, keyAt, keysBelow, placeOf } from './keys.js';
-import { ANY, type Shape, shapeOfFields, shapeOfSchema } from './shape.js';
+import { type Key, keysBelow, placeOf } from './keys.js';
+import { shapeOfSchema } from './schema-shape.js';
+import { shapeOfFields } from './shape.js';
+import { UnknownKeys, valueAt } from './unknown-keys.js';
 import { validate } from './validate.js';
-import { type Path, type Stray, ValueReader } from './value-reader.js';
+import { ValueReader } from './value-reader.js';
 
 const MOST_LINES = 50;
 
+/** What the config holds for a class. */
+interface Reading {
+  readonly keys: readonly Key[];
+  readonly input: Record<string, unknown>;
+  readonly reader: ValueReader;
+}
+
 /** Fills the instances of `@ConfigurationProperties` classes. All of one class get the values that the first got. */
 export class PropertiesBinder {
-  readonly #read = new WeakMap<Class, { input: Record<string, unknown>; reader: ValueReader }>();
-  /** What some class has a field for. */
-  readonly #claimed = new Set<ConfigEntry>();
-  readonly #strays: (Stray & { type: Class })[] = [];
-  #warns = false;
+  readonly #read = new WeakMap<Class, Reading>();
+  readonly #unknownKeys: UnknownKeys;
 
-  constructor(private readonly parts: { config: Config; decisions: StartDecisions; faults: Faults; logger: Logger }) {}
+  constructor(private readonly parts: { config: Config; decisions: StartDecisions; faults: Faults; logger: Logger }) {
+    this.#unknownKeys = new UnknownKeys(parts);
+  }
 
-  /** Does nothing to an instance of another class. Throws an error that names each fault. */
-  fill(instance: object): void {
+  /**
+   * Does nothing to an instance of another class. Throws an error that names each fault. A member that holds one of
+   * `services` is no field.
+   */
+  fill(instance: object, services?: { has(value: object): boolean }): void {
     const type = classOf(instance);
     const definition = propertiesOf(type);
     if (!type || !definition) return;
     const isFirst = !this.#read.has(type);
-    if (isFirst) this.#read.set(type, this.#readFor(instance, type, definition));
-    const { input: shared, reader } = this.#read.get(type)!;
+    if (isFirst) this.#read.set(type, this.#readFor(instance, { ...definition, type, services }));
+    const { keys, input: shared, reader } = this.#read.get(type)!;
     const { prefix, schema } = definition;
     const input = copyOf(shared);
     const faults = reader.faults.map(({ entry, message }) => `${placeOf(entry)}: ${message}`);
     const result = schema && faults.length === 0 ? validate(schema, { input, used: reader.used, prefix }) : undefined;
     const output = result && !result.faults ? result.output : undefined;
-    if (isFirst) this.#noteStrays(type, reader, output);
+    if (isFirst) this.#unknownKeys.note(type, { keys, strays: reader.strays, output });
     faults.push(...(result?.faults ?? []));
     if (faults.length > 0) {
       const more = faults.length - MOST_LINES - 1;
@@ -65,69 +76,48 @@ export class PropertiesBinder {
 
   /** Warns of the keys that nothing has a use for: now, when all that reads keys has done so, and from now on. */
   warnOfUnknownKeys(): void {
-    this.#warns = true;
-    const { config, logger } = this.parts;
-    const unused = this.#strays
-      .splice(0)
-      .filter(({ key: { entry } }) => !this.#claimed.has(entry) && !config.wasAskedFor(entry.key));
-    const lines = new Map<ConfigEntry, string>();
-    for (const { key, path, fields, type } of unused) {
-      if (lines.size === MOST_LINES) return logger.warn('More keys have no field. They are not listed.');
-      const { prefix, schema } = propertiesOf(type)!;
-      const nearest = nearestField(key, fields);
-      if (lines.has(key.entry) || (nearest === undefined && !key.certain)) continue;
-      const advice = schema ? ' Remove it, or add it to the schema.' : ' Remove it, or add a field with a default.';
-      const hint = nearest === undefined ? advice : ` Did you mean "${keyAt(prefix, [...path, nearest])}"?`;
-      lines.set(key.entry, `${placeOf(key.entry)} is not a setting of ${type.name}.${hint}`);
-      logger.warn(printable(lines.get(key.entry)!));
-    }
+    this.#unknownKeys.warn();
   }
 
   #readFor(
     instance: object,
-    type: Class,
-    { prefix, schema }: PropertiesDefinition,
-  ): { input: Record<string, unknown>; reader: ValueReader } {
-    const { config, decisions } = this.parts;
-    const shape = schema ? rootOf(shapeOfSchema(schema as object), instance) : shapeOfFields(instance);
+    {
+      type,
+      prefix,
+      schema,
+      services,
+    }: PropertiesDefinition & { type: Class; services?: { has(value: object): boolean } },
+  ): Reading {
+    const { config, decisions, logger } = this.parts;
+    const own = shapeOfFields(instance, { except: (value) => services?.has(value as object) ?? false });
+    const shape = schema ? shapeOfSchema(schema, own) : own;
     const reader = new ValueReader(config, schema !== undefined);
     const keys = keysBelow(config, prefix);
     const input = (reader.read(shape, keys) ?? {}) as Record<string, unknown>;
-    const strays = new Set(reader.strays.map(({ key }) => key.entry));
-    for (const { entry } of keys) if (!strays.has(entry)) this.#claimed.add(entry);
     const fields = shape.kind === 'object' ? [...shape.fields.keys()] : [''];
     decisions.note(labelOf(type), (later) => textsOf(later, prefix, fields));
-    return { input, reader };
-  }
-
-  #noteStrays(type: Class, { strays }: ValueReader, output: object | undefined): void {
-    for (const stray of strays) {
-      const { path, passedAs, key } = stray;
-      const place = valueAt(output, path);
-      // The schema has let it through.
-      if (passedAs !== undefined && Object.hasOwn(place, passedAs)) this.#claimed.add(key.entry);
-      else this.#strays.push({ ...stray, fields: [...stray.fields, ...Object.keys(place)], type });
+    if (!schema) {
+      if (own.fields.size === 0)
+        logger.warn(`${labelOf(type)}: it has no fields. Give each a default, or use a schema.`);
+      for (const doubt of untypedFalses(instance, reader).slice(0, MOST_LINES)) logger.warn(printable(doubt));
     }
-    if (this.#warns) this.warnOfUnknownKeys();
+    return { keys, input, reader };
   }
+}
+
+/** `ssl?: boolean` compiles to a field without a type, and `'false'` in it would turn on what was meant to be off. */
+function untypedFalses(instance: object, { used }: ValueReader): string[] {
+  return used
+    .filter(({ path, text }) => {
+      if (text.toLowerCase() !== 'false') return false;
+      const [owner, name] = [valueAt(instance, path.slice(0, -1)), path.at(-1)!];
+      return Object.hasOwn(owner, name) && (Reflect.get(owner, name) ?? undefined) === undefined;
+    })
+    .map(({ entry }) => `${placeOf(entry)} stays text, which counts as true. Give its field a default of its type.`);
 }
 
 function labelOf(type: Class): string {
   return printable(`${type.name}, @ConfigurationProperties('${propertiesOf(type)!.prefix}')`);
-}
-
-/** Of a schema that does not show its fields, those of the class are the best guess. Their values stay text. */
-function rootOf(shape: Shape, instance: object): Shape {
-  if (shape.kind !== 'any') return shape;
-  const fields = [...shapeOfFields(instance).fields].map(([name, own]) => [name, () => asText(own())] as const);
-  return { kind: 'object', fields: new Map(fields), open: 'wide', required: true };
-}
-
-function asText(shape: Shape): Shape {
-  if (shape.kind === 'list' || shape.kind === 'map') return { ...shape, item: () => asText(shape.item()) };
-  if (shape.kind !== 'object') return ANY;
-  const fields = [...shape.fields].map(([name, own]) => [name, () => asText(own())] as const);
-  return { kind: 'object', fields: new Map(fields), open: 'wide' };
 }
 
 /** The values that may go to `fields`. Other keys, such as the schedule of a task, may well follow a reload. */
@@ -138,22 +128,6 @@ function textsOf(config: Config, prefix: string, fields: readonly string[]): Map
   );
   const winners = new Map(keys.map(({ entry }) => [canonicalKey(entry.key), entry]));
   return new Map([...winners].map(([key, entry]) => [key, config.textOf(entry)]));
-}
-
-function nearestField(key: Key, fields: readonly string[]): string | undefined {
-  const byCanonical = new Map(fields.map((field) => [canonicalKey(field), field]));
-  for (const name of [key.rest, firstLevel(key, { byWord: isVariable(key) }).name]) {
-    const canonical = canonicalKey(name);
-    const guess = nearestWord(canonical, byCanonical.keys());
-    // `MAIL_HOST_NAME` is not a slip of `host`.
-    if (guess !== undefined && (guess !== canonical || key.certain)) return byCanonical.get(guess);
-  }
-  return undefined;
-}
-
-function valueAt(root: unknown, path: Path): object {
-  const value = path.reduce((outer, step) => (outer as Record<string, unknown> | undefined)?.[step], root);
-  return typeof value === 'object' && value !== null ? value : {};
 }
 
 /** `structuredClone` would give objects of another realm under Jest. */

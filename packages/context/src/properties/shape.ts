@@ -3,8 +3,10 @@ import { isRecord } from '../../../support/index.js';
 /** What the keys at some place are read as. Parts are made on demand, since objects and schemas may hold themselves. */
 export type Shape =
   /** `any` takes its form from the keys. `other` is a type that only a schema can make of text. */
-  | { readonly kind: 'text' | 'number' | 'boolean' | 'any' | 'other' }
-  | { readonly kind: 'list'; readonly item: () => Shape }
+  | { readonly kind: 'text' | 'number' | 'any' | 'other' }
+  /** `coerced` if a schema would take any other text for `true`. */
+  | { readonly kind: 'boolean'; readonly coerced?: boolean }
+  | { readonly kind: 'list'; readonly item: (index: number) => Shape }
   | { readonly kind: 'map'; readonly item: () => Shape }
   | ObjectShape;
 
@@ -13,6 +15,8 @@ export interface ObjectShape {
   readonly fields: ReadonlyMap<string, () => Shape>;
   /** Whether the keys that are no field are kept, for a schema to judge; if `wide`, variables too. */
   readonly open?: boolean | 'wide';
+  /** What those keys are read as. */
+  readonly others?: () => Shape;
   /** Whether a schema needs it even if no key is set. */
   readonly required?: boolean;
 }
@@ -20,8 +24,8 @@ export interface ObjectShape {
 export const ANY: Shape = { kind: 'any' };
 
 /** The fields and setters of an object, each with the type of its present value. */
-export function shapeOfFields(object: object): ObjectShape {
-  const names = Object.keys(object);
+export function shapeOfFields(object: object, { except }: { except?: (value: unknown) => boolean } = {}): ObjectShape {
+  const names = Object.keys(object).filter((name) => !except?.(Reflect.get(object, name)));
   for (let link = Object.getPrototypeOf(object) as object | null; link && Object.getPrototypeOf(link);) {
     for (const [name, { set }] of Object.entries(Object.getOwnPropertyDescriptors(link))) if (set) names.push(name);
     link = Object.getPrototypeOf(link) as object;
@@ -41,41 +45,27 @@ function shapeOfDefault(value: unknown): Shape {
   return shape.fields.size > 0 ? shape : { kind: 'map', item: () => ANY };
 }
 
-/** The members by which zod 3, zod 4 and valibot describe a schema. */
-interface Described {
-  def?: Described;
-  _def?: Described;
-  type?: unknown;
-  typeName?: string;
-  effect?: { type: string };
-  innerType?: Described;
-  in?: Described;
-  wrapped?: Described;
-  schema?: Described;
-  shape?: Record<string, Described>;
-  entries?: Record<string, Described>;
-  element?: Described;
-  item?: Described;
-  valueType?: Described;
-  value?: Described;
+/** One of some fixed texts, as `'auto'` is. */
+const WORD: Shape = { kind: 'text' };
+
+/** What a schema takes that allows only `values`. */
+export function shapeOfChoices(values: readonly unknown[]): Shape {
+  const given = values.filter((value) => value !== null && value !== undefined);
+  return commonShape(given.map((value) => (typeof value === 'string' ? WORD : shapeOfDefault(value))));
 }
 
-/** What a schema takes in. Standard Schema does not tell, so that of an unknown library or kind is `any`. */
-export function shapeOfSchema(schema: Described | undefined, required = true): Shape {
-  const definition = schema?.def ?? schema?._def ?? schema;
-  if (!schema || !definition || definition.effect?.type === 'preprocess') return ANY;
-  const name = definition.typeName?.slice('Zod'.length).toLowerCase() ?? definition.type;
-  const type = typeof name === 'string' ? name : '';
-  const inner = definition.innerType ?? definition.in ?? definition.wrapped ?? definition.schema;
-  if (inner) return shapeOfSchema(inner, required && /^(?:pipe|pipeline|effects|readonly)$/.test(type));
-  if (type === 'string') return { kind: 'text' };
-  if (type === 'number' || type === 'boolean') return { kind: type };
-  if (type === 'array') {
-    return { kind: 'list', item: () => shapeOfSchema(schema.element ?? definition.element ?? definition.item) };
-  }
-  if (type === 'record') return { kind: 'map', item: () => shapeOfSchema(definition.valueType ?? definition.value) };
-  const members = type.includes('object') ? (schema.shape ?? schema.entries) : undefined;
-  if (!members) return ANY;
-  const fields = Object.keys(members).map((field) => [field, () => shapeOfSchema(members[field])] as const);
-  return { kind: 'object', fields: new Map(fields), open: true, required };
+/** What the parts of a union or an intersection take. Where they differ, text has to stay as it is. */
+export function commonShape(shapes: readonly Shape[]): Shape {
+  const [first, ...others] = shapes.filter((shape) => shape !== WORD);
+  if (!first) return WORD;
+  if (others.some(({ kind }) => kind !== first.kind)) return ANY;
+  // Text that does not convert is kept, so a word beside a number arrives too.
+  if (first.kind === 'number' || first.kind === 'boolean') return first;
+  if (shapes.includes(WORD)) return ANY;
+  if (first.kind !== 'object') return others.length === 0 ? first : ANY;
+  const objects = shapes as readonly ObjectShape[];
+  const fields = objects
+    .flatMap((object) => [...object.fields.keys()])
+    .map((name) => [name, () => commonShape(objects.flatMap((object) => object.fields.get(name)?.() ?? []))] as const);
+  return { kind: 'object', fields: new Map(fields), open: objects.some(({ open }) => open) };
 }

@@ -14,6 +14,7 @@ export type Validated = { output: Record<string, unknown>; faults?: undefined } 
 
 /** Each is compared with all values. */
 const MOST_ISSUES = 50;
+const LONGEST_PATTERN = 10_000;
 
 /** Runs `schema` on `input`. A fault names key and origin, and no value. */
 export function validate(
@@ -46,11 +47,15 @@ function describe(issue: Issue, used: ValueReader['used'], prefix: string): stri
     return typeof key === 'number' ? key : String(key);
   });
   const related = used.filter((value) => startsWith(value.path, path) || startsWith(path, value.path));
+  if (related.length === 0 && path.length > 0) {
+    // What zod and valibot say of a missing value adds nothing. A rule of the user's own says why it is needed.
+    return /^(?:Invalid|Required$)/.test(issue.message)
+      ? `${keyAt(prefix, path)} is not set. Set it, or give it a default in the schema.`
+      : `${keyAt(prefix, path)} is not set: ${withoutValues(String(issue.message), used)}`;
+  }
   const hidden = used.filter(({ entry }) => hasSecretWord(entry.key));
   const message = withoutValues(String(issue.message), [...related, ...hidden]);
   const [first] = related;
-  if (!first && path.length > 0)
-    return `${keyAt(prefix, path)} is not set. Set it, or give it a default in the schema.`;
   if (first && first.path.length <= path.length) return `${placeOf(first.entry)}: ${message}`;
   const origins = [...new Set(related.map(({ entry }) => entry.origin))];
   const shown = origins.length > 0 ? ` (${origins.slice(0, 3).join(', ')}${origins.length > 3 ? ', …' : ''})` : '';
@@ -63,15 +68,15 @@ function startsWith(path: Path, start: Path): boolean {
 
 /** Libraries end a message with what they received; a user's own may hold it anywhere. */
 function withoutValues(message: string, values: ValueReader['used']): string {
-  let shown = message.replace(/[,:]?(?: but)? received\b.*$/is, '');
-  const texts = new Set(values.flatMap(({ text }) => [text, ...text.split(',')].map((part) => part.trim())));
+  let shown = message.replace(/(?:[,:]?(?: but)? received\b| \(was ).*$/is, '');
+  const forms = values.flatMap(({ text }) => [text, JSON.stringify(text).slice(1, -1), ...text.split(',')]);
+  const texts = new Set(forms.map((form) => form.trim()));
   for (const text of [...texts].sort((one, other) => other.length - one.length)) {
-    if (text === '' || !shown.includes(text)) continue;
+    if (text === '' || !shown.toLowerCase().includes(text.toLowerCase())) continue;
+    // As a pattern, a long text is too large to compile.
+    if (text.length > LONGEST_PATTERN) return 'it is invalid.';
     const escaped = text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-    shown =
-      text.length > 3
-        ? shown.replaceAll(text, '***')
-        : shown.replace(new RegExp(`(?<!\\w)${escaped}(?!\\w)`, 'g'), '***');
+    shown = shown.replace(new RegExp(text.length > 3 ? escaped : `(?<!\\w)${escaped}(?!\\w)`, 'gi'), '***');
   }
   return /[.!?]$/.test(shown) ? shown : `${shown}.`;
 }

@@ -1,6 +1,6 @@
 import { type Config, type ConfigEntry, isBelow, isSameKey, relax, restOf } from '../../../config/index.js';
 import { isBlank, messageOf, readBoolean, readNumber, unlessThrows } from '../../../support/index.js';
-import { camelCase, firstLevel, isVariable, type Key } from './keys.js';
+import { camelCase, firstLevel, type Key } from './keys.js';
 import { ANY, type ObjectShape, type Shape } from './shape.js';
 
 export type Path = readonly (string | number)[];
@@ -48,7 +48,7 @@ export class ValueReader {
       case 'other':
         return this.#fault(strongest, 'its field is of a type that text does not convert to. Give the class a schema.');
       case 'list':
-        return this.#list(shape.item(), keys, path);
+        return this.#list(shape.item, keys, path);
       case 'any':
         return this.#any(keys, path);
       case 'object':
@@ -79,7 +79,7 @@ export class ValueReader {
         const { kind } = shapeOf();
         const after = restOf(key.rest, relaxed.canonical);
         if (rest.levels.includes(relaxed.canonical.length) || kind === 'object') return true;
-        return isVariable(key) && (kind === 'map' || (/^(?:list|any)$/.test(kind) && /^\d+(?:_|$)/.test(after)));
+        return key.variable && (kind === 'map' || (/^(?:list|any)$/.test(kind) && /^\d+(?:_|$)/.test(after)));
       });
       if (!field) others.push(key);
       else field.keys.push({ ...key, rest: isBelow(rest, field.relaxed) ? restOf(key.rest, field.name) : '' });
@@ -90,20 +90,20 @@ export class ValueReader {
       this.strays.push({ key, path, fields: names, passedAs });
     }
     const values = fields
-      .filter((field) => field.keys.length > 0 || shape.open)
+      .filter((field) => field.keys.length > 0 || this.forSchema)
       .map(({ name, shape: shapeOf, keys: own }) => [name, this.read(shapeOf(), own, [...path, name])] as const);
-    return { ...this.#members(ANY, [...passed].map(nameOf), path), ...defined(values) };
+    return { ...this.#members(shape.others?.() ?? ANY, [...passed].map(nameOf), path), ...defined(values) };
   }
 
   /** A list comes whole from the strongest source that has any of it. */
-  #list(item: Shape, all: readonly Key[], path: Path): unknown[] | undefined {
+  #list(item: (index: number) => Shape, all: readonly Key[], path: Path): unknown[] | undefined {
     const { rank, rest } = all.at(-1)!;
     const keys = all.filter((key) => key.rank === rank && (key.rest === '') === (rest === ''));
     if (rest === '') {
       const key = keys.at(-1)!;
       const texts = this.#text(key, path)?.split(',');
       const filled = texts?.map((text) => text.trim()).filter((text) => text !== '');
-      return filled?.map((text) => this.#convert(item, text, key));
+      return filled?.map((text, index) => this.#convert(item(index), text, key));
     }
     const items = new Map<number, Key[]>();
     for (const { name, key } of keys.map((one) => firstLevel(one, { byWord: true }))) {
@@ -120,7 +120,7 @@ export class ValueReader {
             `item ${expected} is missing. A list comes whole from one source, so give all its items.`,
           );
         }
-        const value = this.read(item, own, [...path, index]);
+        const value = this.read(item(index), own, [...path, index]);
         return value === undefined ? [] : [value];
       });
   }
@@ -131,7 +131,7 @@ export class ValueReader {
       const first = firstLevel(key, { byWord: item.kind !== 'any' });
       if (!isFlat || first.bracketed) return first;
       // As in Boot, the name of a single value keeps its dots.
-      return { name: isVariable(key) ? key.rest.toLowerCase() : key.rest, key: { ...key, rest: '' } };
+      return { name: key.variable ? key.rest.toLowerCase() : key.rest, key: { ...key, rest: '' } };
     });
     return this.#members(item, named, path);
   }
@@ -139,8 +139,8 @@ export class ValueReader {
   #any(keys: readonly Key[], path: Path): unknown {
     const strongest = keys.at(-1)!;
     if (strongest.rest === '') return this.#text(strongest, path);
-    if (/^\[\d+\]/.test(strongest.rest) || (isVariable(strongest) && /^\d+(?:_|$)/.test(strongest.rest))) {
-      return this.#list(ANY, keys, path);
+    if (/^\[\d+\]/.test(strongest.rest) || (strongest.variable && /^\d+(?:_|$)/.test(strongest.rest))) {
+      return this.#list(() => ANY, keys, path);
     }
     return this.#members(ANY, keys.filter(({ rest }) => rest !== '').map(nameOf), path);
   }
@@ -148,10 +148,10 @@ export class ValueReader {
   /** A variable cannot keep the spelling of a name, so it overrides the member that a file has under another. */
   #members(item: Shape, named: readonly { name: string; key: Key }[], path: Path): Record<string, unknown> {
     const spellings = new Map<string, string>();
-    for (const { name, key } of named) if (!isVariable(key)) spellings.set(relax(name).canonical, name);
+    for (const { name, key } of named) if (!key.variable) spellings.set(relax(name).canonical, name);
     const members = new Map<string, Key[]>();
     for (const { name, key } of named) {
-      add(members, (isVariable(key) && spellings.get(relax(name).canonical)) || name, key);
+      add(members, (key.variable && spellings.get(relax(name).canonical)) || name, key);
     }
     return defined([...members].map(([name, keys]) => [name, this.read(item, keys, [...path, name])]));
   }
@@ -166,12 +166,14 @@ export class ValueReader {
     }
   }
 
-  #convert({ kind }: Shape, text: string, key: Key): unknown {
+  #convert(shape: Shape, text: string, key: Key): unknown {
+    const { kind } = shape;
     if (kind === 'text' || kind === 'any') return text;
     if (kind !== 'number' && kind !== 'boolean') return this.#fault(key, 'expected a list of items, not one value.');
     if (isBlank(text)) return undefined;
     const value = unlessThrows<unknown>(() => (kind === 'number' ? readNumber(text) : readBoolean(text)));
-    return value ?? (this.forSchema ? text : this.#fault(key, `expected ${EXPECTED[kind]}.`));
+    const isKept = this.forSchema && !(shape.kind === 'boolean' && shape.coerced);
+    return value ?? (isKept ? text : this.#fault(key, `expected ${EXPECTED[kind]}.`));
   }
 
   #fault({ entry }: Key, message: string): undefined {
