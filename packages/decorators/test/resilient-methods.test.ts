@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { Container } from 'inversify';
 import {
@@ -121,6 +122,23 @@ describe('@Retryable', () => {
     expect(await result).toBe('enough');
     await clock.advance('1h');
     expect(starts).toEqual([0, 1]);
+  });
+
+  test.each([() => Promise.resolve(false), () => Promise.reject(new Error('no answer'))])(
+    'a promise from when is not taken for a yes (%#)',
+    async (when) => {
+      const { Service, starts } = serviceWith([Retryable({ when: when as never })]);
+      const result = settled((await start([Service])).service.call());
+      await clock.advance('1h');
+      expect([starts, await result]).toEqual([[0], 'failure 1']);
+      expect(lines).toEqual([expect.stringContaining('its option when returned a promise')]);
+    },
+  );
+
+  test('an argument that throws for unknown members is passed on', async () => {
+    const strict = new Proxy({}, { get: (_, name) => assert.fail(`${String(name)} is not set`) });
+    const { service } = await start([serviceWith([Retryable()], { failures: 0 }).Service]);
+    expect(await service.call(strict)).toBe('answer');
   });
 
   test('a shutdown ends the wait at once, with the last failure', async () => {

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import {
   describeError,
+  isThenable,
   type Logger,
   printable,
   type Reader,
@@ -67,11 +68,14 @@ export function allowsRetry(
   { name, attempt, error, logger }: { name: string; attempt: number; error: unknown; logger: Logger },
 ): boolean {
   try {
-    return attempt <= maxRetries && (!when || Boolean(when(error)));
+    const answer: unknown = attempt <= maxRetries && (!when || when(error));
+    if (!isThenable(answer)) return Boolean(answer);
+    answer.then(undefined, () => {});
+    logger.error(`${printable(name)} is not retried, as its option when returned a promise. Return true or false.`);
   } catch (thrown) {
     logger.error(`${printable(name)} is not retried, as its option when failed: ${describeError(thrown)}`);
-    return false;
   }
+  return false;
 }
 
 /** How long to wait after attempt number `attempt` has failed. As in Spring, the jitter grows with the wait. */
