@@ -90,6 +90,7 @@ function misspeltOption(override: string): string[] {
   if (CRON_OPTIONS.some((name) => key === `--${name}`)) {
     return [`${quote(key)} was taken as a setting. It is an option of the cron command only.`];
   }
+  if (key.includes('.')) return [];
   const hint = didYouMean(
     key,
     OPTIONS.map((name) => `--${name}`),

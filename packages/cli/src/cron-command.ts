@@ -36,13 +36,13 @@ async function readCron(text: string, given: Given, options: CronOptions): Promi
   return { expression, description: await describeCron(expression), read, warnings };
 }
 
-async function readRule(text: string, given: Given, options: CronOptions): Promise<Subject> {
+function readRule(text: string, given: Given, options: CronOptions): Subject {
   if (given.text('dialect')) throw usageError('--dialect is for a cron expression. Remove it.');
   const startAt = given.read('start-at', (value) => +readFrom(value, TimeZone.of(options.zone)));
   const expression = RecurrenceRule.parse(text, { ...options, startAt });
   if (startAt !== expression.startAt) throw usageError('The rule has a DTSTART. Remove --start-at, or use --from.');
   const read = { zone: expression.zone, dst: expression.dst };
-  return { expression, description: await describeRule(expression), read, warnings: [] };
+  return { expression, description: describeRule(expression), read, warnings: [] };
 }
 
 /** Explains a cron expression or a recurrence rule. */

@@ -135,6 +135,10 @@ describe('check', () => {
     expect(json.warnings).toEqual([expect.stringMatching(/"--zone" was taken as a setting.*cron command/)]);
   });
 
+  test('does not take a key with a dot for a misspelt option', () => {
+    expect(check({ 'app.mts': source('export { App };') }, '--db.port=1', '--json').json.warnings).toEqual([]);
+  });
+
   test('explains a rule, and lists its shifted runs', () => {
     const yaml = `reports.cron: 0 0 6 * * *
 task.scheduling.tasks.Reports.daily:
@@ -223,4 +227,16 @@ task.scheduling.tasks.Reports.daily:
     });
     expect(command(['check', 'app.cjs'], folder).stdout).toMatch(/^App.tick +1m after each run/m);
   });
+});
+
+test.each([
+  ['MONTHLY;BYMONTHDAY=-2', 'Every month on the 2nd to last day of the month, at'],
+  ['MONTHLY;BYMONTHDAY=-1,15,-3', 'Every month on the 15th, 3rd to last and last day of the month, at'],
+  ['MONTHLY;INTERVAL=3;BYDAY=-2FR,1MO,TU', 'Every 3 months on 2nd to last Friday, 1st Monday and Tuesday, at'],
+  ['YEARLY;BYYEARDAY=-2,100', 'Every year on the 100th and 2nd to last day of the year, at'],
+  ['YEARLY;BYWEEKNO=1,-2;BYDAY=MO', 'Every year on Monday in the 1st and 2nd to last week of the year, at'],
+  ['YEARLY;BYMONTH=11;BYDAY=4TH', 'Every year on 4th Thursday in November, at'],
+  ['WEEKLY;INTERVAL=2;WKST=SU', 'Every 2 weeks on Sunday, with weeks that begin on Sunday, at'],
+])('the rule FREQ=%s is explained', (rule, words) => {
+  expect(command(['rrule', `FREQ=${rule}`, '--start-at', '2030-01-06']).stdout).toContain(words);
 });

@@ -1,28 +1,47 @@
 import type { RecurrenceRule } from './recurrence-rule.js';
-import { libraryRule } from './rule-days.js';
-import { FREQUENCIES, type RuleParts, TIME_PARTS } from './rule-parts.js';
+import { FREQUENCIES, type RuleParts, TIME_PARTS, WEEKDAYS } from './rule-parts.js';
 import { EARLIEST, wallIn } from './rule-time.js';
 
 const MOST_TIMES_LISTED = 6;
 const PERIODS = ['second', 'minute', 'hour', 'day', 'week', 'month', 'year'];
+const DAY_NAMES = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
 
-/** A rule in English. The library has the words for its days. */
-export async function describeRule({ source }: RecurrenceRule): Promise<string> {
+/** A rule in English. The library's own words call each day that is counted from the end the last. */
+export function describeRule({ source }: RecurrenceRule): string {
   const { parts, anchor, exceptions, zone } = source;
-  const { COUNT, UNTIL, BYSETPOS } = parts;
-  const { toText } = await import('rrule-temporal/totext');
+  const { COUNT, UNTIL, BYSETPOS, INTERVAL = 1, WKST = 'MO' } = parts;
+  const period = PERIODS[FREQUENCIES.indexOf(parts.FREQ)]!;
   const words = [
-    toText(libraryRule({ ...parts, BYSETPOS: undefined }, anchor).toString(), 'en'),
+    [INTERVAL === 1 ? `Every ${period}` : `Every ${INTERVAL} ${period}s`, ...daysInWords(parts)].join(' '),
+    WKST !== 'MO' && `with weeks that begin on ${weekdayInWords(WKST)}`,
     ...timesInWords(parts),
-    BYSETPOS &&
-      `only the ${listed(BYSETPOS.map(ordinal))} of these in each ${PERIODS[FREQUENCIES.indexOf(parts.FREQ)]}`,
+    BYSETPOS && `only the ${ordinals(BYSETPOS)} of these in each ${period}`,
     anchor > EARLIEST && `from ${dateInWords(anchor)}`,
     UNTIL && `until ${dateInWords(wallIn(zone, UNTIL))}`,
     COUNT && (COUNT === 1 ? 'once' : `${COUNT} times`),
     exceptions.length > 0 && `with ${exceptions.length} exception${exceptions.length === 1 ? '' : 's'}`,
   ];
-  const text = words.filter(Boolean).join(', ');
-  return text[0]!.toUpperCase() + text.slice(1);
+  return words.filter(Boolean).join(', ');
+}
+
+function daysInWords({ BYDAY, BYMONTH, BYMONTHDAY, BYYEARDAY, BYWEEKNO }: RuleParts): string[] {
+  return [
+    BYDAY && `on ${listed(BYDAY.map(weekdayInWords))}`,
+    BYMONTH && `in ${listed(BYMONTH.map(monthInWords))}`,
+    BYMONTHDAY && `on the ${ordinals(BYMONTHDAY)} day of the month`,
+    BYYEARDAY && `on the ${ordinals(BYYEARDAY)} day of the year`,
+    BYWEEKNO && `in the ${ordinals(BYWEEKNO)} week of the year`,
+  ].filter((words) => words !== undefined);
+}
+
+/** `FR` or `-2FR`. */
+function weekdayInWords(day: string): string {
+  const name = DAY_NAMES[WEEKDAYS.findIndex((code) => day.endsWith(code))]!;
+  return day.length > 2 ? `${ordinal(Number.parseInt(day))} ${name}` : name;
+}
+
+function monthInWords(month: number): string {
+  return new Date(Date.UTC(1970, month - 1)).toLocaleString('en', { month: 'long', timeZone: 'UTC' });
 }
 
 function timesInWords(parts: RuleParts): string[] {
@@ -48,6 +67,11 @@ function clockTime(wall: number): string {
 
 function dateInWords(wall: number): string {
   return `${new Date(wall).toISOString().slice(0, 10)} ${clockTime(wall)}`.replace(/ 00:00$/, '');
+}
+
+/** Those that count from the end come last. */
+function ordinals(positions: readonly number[]): string {
+  return listed(positions.toSorted((one, other) => Number(one < 0) - Number(other < 0)).map(ordinal));
 }
 
 function ordinal(position: number): string {

@@ -8,7 +8,7 @@ import { weekFilter } from './week-filter.js';
 const BLOCK = 128;
 
 /** The library's rule for the days of `parts`, as midnights in UTC from the day of `anchor` on. */
-export function libraryRule(parts: RuleParts, anchor: number): RRuleTemporal {
+function libraryRule(parts: RuleParts, anchor: number): RRuleTemporal {
   const names = [
     'FREQ',
     'INTERVAL',

@@ -3,7 +3,7 @@ import { describeRule, RecurrenceRule } from '../../../rrule/index.js';
 import type { ScheduleDescription } from './schedule.js';
 
 /** A cron expression or a rule in English. */
-export function calendarInWords(schedule: Extract<ScheduleDescription, { zone: string }>): Promise<string> {
+export async function calendarInWords(schedule: Extract<ScheduleDescription, { zone: string }>): Promise<string> {
   const { zone, dst } = schedule;
   return schedule.kind === 'cron'
     ? describeCron(CronExpression.parse(schedule.cron, { zone, dst, dialect: schedule.dialect }))
