@@ -54,7 +54,7 @@ const importDirection = {
 };
 
 export default typescript.config(
-  { ignores: ['**/dist/', 'coverage/', '**/*.generated.ts'] },
+  { ignores: ['build/', '**/dist/', 'coverage/', '**/*.generated.ts'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
 
-const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1', '^(\\./load-library)\\.cjs$': '$1.cts' };
+const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1', '^(\\./load-library)\\.cjs$': ['$1.cts', '$1.cjs'] };
 // `npm test` leaves out what is slow or needs a server, a browser, git or the registry.
 const ignored = ['/node_modules/', ...(process.env.SUITES === 'fast' ? ['\\.slow\\.test\\.ts$'] : [])];
 

@@ -23,7 +23,7 @@ const compilerOptions = {
 /** Packing builds, so it is done on a copy: other tests are reading the checkout's dist/. */
 function copyOfSources(options = {}) {
   const folder = temporaryFolder(options);
-  const generated = ['node_modules', 'dist', 'coverage', '.git', 'script.generated.ts'];
+  const generated = ['node_modules', 'build', 'dist', 'coverage', '.git', 'script.generated.ts'];
   for (const name of readdirSync(root).filter((name) => !generated.includes(name))) {
     const filter = (file: string) => !generated.includes(path.basename(file));
     cpSync(path.join(root, name), path.join(folder, name), { recursive: true, filter });
