@@ -42,7 +42,7 @@ export class ClusterPacer extends Alarm implements Pacer, MembershipOwner, Turns
   readonly #link: StoreLink;
   readonly schedulerPools: readonly Dispatcher[];
   key: string;
-  /** The options of the last time that the task had any: a disabled task has none. */
+  /** The options of the last time that the task had any: a disabled task may have none. */
   options: Cluster;
   readonly #membership: Membership = new Membership(this);
   /** Where it goes when its alarm fires. */

@@ -13,7 +13,6 @@ import {
   seatKey,
   type TaskList,
 } from './node-record.js';
-import { freePlacesOf } from './room.js';
 import { chooseByShare } from './shares.js';
 import type { StoreClock } from './store-clock.js';
 import type { StoreLink } from './store-link.js';
@@ -136,7 +135,10 @@ export class NodeDirectory {
   /** That of the scheduler which has the most. */
   #room(): number {
     if (![...this.tasks.values()].some(({ standing }) => standing === 'following')) return 0;
-    return Math.max(0, ...this.#pools.map((pools) => Math.min(AMPLE_ROOM, ...pools.map(freePlacesOf))));
+    return Math.max(
+      0,
+      ...this.#pools.map((pools) => Math.min(AMPLE_ROOM, ...pools.map(({ freePlaces }) => freePlaces))),
+    );
   }
 
   #makeList(): void {

@@ -12,11 +12,6 @@ interface RoomOwner {
   readonly queue: StoreQueue;
 }
 
-/** The places that a pool can give at once. */
-export function freePlacesOf({ stats }: Dispatcher): number {
-  return stats.queued > 0 ? 0 : Math.max(0, stats.maxSize - stats.active);
-}
-
 /** Keeps a node from claiming more than its pools can start. */
 export class Room {
   /** For each pool, the claims that are under way. */
@@ -71,7 +66,7 @@ export class Room {
   }
 
   #free(pool: Dispatcher): number {
-    return freePlacesOf(pool) - (this.#promised.get(pool) ?? 0);
+    return pool.freePlaces - (this.#promised.get(pool) ?? 0);
   }
 
   /** One for each time that the queue has moved, so that a pool which hangs takes nothing. */

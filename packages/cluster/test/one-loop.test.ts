@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { PooledTaskExecutor } from '../../index.js';
 import { countOf, everyTen, names, never, setUpNodes } from './nodes-harness.js';
 
 describe('calls to the store', () => {
@@ -86,6 +87,17 @@ describe.each([true, false])('with batches: %s', (batches) => {
     const full = start('full', { poolSize: 1 });
     full.add('hog', { initialDelay: 0, cluster: false }, never);
     full.add('job', everyTen);
+    await clock.advance('15s');
+    start('free').add('job', everyTen);
+    await clock.advance('30s');
+    expect([of('slot', 'job'), new Set(of('node', 'job'))]).toEqual([[10, 20, 30, 40], new Set(['free'])]);
+  });
+
+  test('so does one whose pool would only queue the run, though it may still grow', async () => {
+    const { clock, start, of } = setUpNodes({ batches });
+    const target = new PooledTaskExecutor({ clock, coreSize: 1, maxSize: 4, queueCapacity: 10 });
+    target.execute(never);
+    start('full').add('job', { ...everyTen, gate: target });
     await clock.advance('15s');
     start('free').add('job', everyTen);
     await clock.advance('30s');

@@ -1,3 +1,4 @@
+import { describe, expect, test } from '@jest/globals';
 import {
   Async,
   Bean,
@@ -71,4 +72,38 @@ test('a store of a newer format fails the start; one that is out of reach does n
   await clock.advance('10s');
   await app.close();
   expect([runs, errors.at(-1)]).toEqual([['shared 1'], expect.stringContaining('connection refused')]);
+});
+
+describe.each([
+  ['scheduling is off', { 'task.scheduling.enabled': false }],
+  ['the task is off', { 'task.scheduling.tasks.Reports.shared.enabled': false }],
+])('on a node where %s from the start', (_name, off) => {
+  test('runNow() takes the lease, and pause() and resume() reach the others', async () => {
+    const { clock, runs, start } = setUp();
+    const store = new MemoryTaskStore({ clock });
+    const apps = [await start(store, off)];
+    const task = apps[0].tasks.get('Reports.shared');
+    const shared = () => runs.filter((run) => run !== 'local');
+    await clock.advance('1s');
+    expect(await store.listTasks()).toHaveLength(0);
+    void task.runNow();
+    await clock.advance('1s');
+    apps.push(await start(store));
+    await clock.advance('10s');
+    task.pause();
+    await clock.advance('30s');
+    expect(shared()).toEqual(['shared 1', 'shared 2']);
+    task.resume();
+    await clock.advance('10s');
+    expect([shared(), task.state]).toEqual([['shared 1', 'shared 2', 'shared 3'], 'disabled']);
+    await Promise.all(apps.map((app) => app.close()));
+  });
+
+  test('no store is needed, and without one runNow() runs here', async () => {
+    const { runs, start } = setUp();
+    const app = await start(undefined, off);
+    await app.tasks.get('Reports.shared').runNow();
+    await app.close();
+    expect(runs).toEqual(['shared undefined']);
+  });
 });

@@ -18,6 +18,8 @@ export interface Admission {
   admit(submission: Submission): void;
   /** The submission no longer needs a place. Gives one that should start in its stead. */
   release?(submission: Submission): Submission | undefined;
+  /** How many submissions it would start at once, if that is fewer than its size leaves. */
+  freePlaces?(): number;
   /** What it knows better of the load. */
   stats?(counted: ExecutorStats): Partial<ExecutorStats>;
 }
@@ -62,6 +64,12 @@ export class Dispatcher implements Drainable {
   get stats(): ExecutorStats {
     const counted = { ...this.#counts, maxSize: Infinity, queueCapacity: Infinity, stalled: false };
     return { ...counted, ...this.#admission.stats?.(counted) };
+  }
+
+  /** How much more work would start at once. */
+  get freePlaces(): number {
+    const { queued, maxSize, active } = this.stats;
+    return queued > 0 ? 0 : Math.max(0, Math.min(maxSize - active, this.#admission.freePlaces?.() ?? Infinity));
   }
 
   execute(fn: Runnable, options?: SubmitOptions): void {

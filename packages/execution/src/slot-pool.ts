@@ -43,6 +43,14 @@ export class SlotPool implements Admission {
     return { maxSize, queueCapacity, stalled: this.#stallWatch.stalled };
   }
 
+  /** Above its core, a pool with a queue fills that first. */
+  freePlaces(): number {
+    const { coreSize, queueCapacity, keepAlive } = this.#limits;
+    if (queueCapacity === 0) return Infinity;
+    const now = this.#now();
+    return Math.max(0, coreSize - this.#slotsInUse) + this.#idleSince.filter((since) => now - since < keepAlive).length;
+  }
+
   admit(submission: Submission): void {
     const { coreSize, maxSize, queueCapacity } = this.#limits;
     if (this.#slotsInUse < coreSize || this.#reuseIdleSlot()) this.#startInNewSlot(submission);

@@ -54,6 +54,7 @@ import {
   readText,
   refuse,
   SchedulingError,
+  unlessThrows,
   warnOnce,
 } from '../../support/index.js';
 import type { Duration } from '../../time/index.js';
@@ -144,8 +145,11 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
     if (isOff && !(timing instanceof DisabledSchedule)) {
       timing = new DisabledSchedule(definitionFor(timing.describe(), { ...options }));
     }
-    if (values.cluster && values.name === undefined)
-      refuse('a name for a cluster task, by which all nodes know it', undefined);
+    if (values.cluster && values.name === undefined) {
+      // A definition that is disabled is refused for nothing.
+      if (trigger instanceof DisabledSchedule) values.cluster = undefined;
+      else refuse('a name for a cluster task, by which all nodes know it', undefined);
+    }
     const name = values.name ?? registry.nameWith(this.#own.namePrefix ?? `${fn.name || 'task'}-`);
     const policies = policiesOf(values, options);
     const task = new Task(host, { name, fn, component: values.component, timing, policies });
@@ -281,7 +285,11 @@ export abstract class ManagedTaskScheduler extends TaskScheduler {
 
   #pacerFor(task: Task, { cluster }: Policies): Pacer {
     if (task.pacer instanceof (cluster ? ClusterPacer : LocalPacer)) return task.pacer;
-    if (!cluster) return new LocalPacer(task);
+    // A new task that is disabled needs no store. If there is one, its manual runs and pauses go through it.
+    const isOptional = !task.pacer && !task.enabled;
+    if (!cluster || (isOptional && (onExecutorThread() || !unlessThrows(() => this.storeFor(task.name))))) {
+      return new LocalPacer(task);
+    }
     this.#runPools ??= [...new Set([this.pool, dispatcherOf(this.target)])].flatMap((pool) => pool ?? []);
     return new ClusterPacer(task, { link: this.storeFor(task.name), schedulerPools: this.#runPools, options: cluster });
   }

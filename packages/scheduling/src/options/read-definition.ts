@@ -48,7 +48,7 @@ export interface TaskPlan {
 }
 
 /** What also holds for a disabled task, which `runNow()` still runs. */
-const RUN_POLICIES = ['gate', 'timeout', 'abandonAfter', 'retry', 'overlap', 'historySize'] as const;
+const RUN_POLICIES = ['gate', 'timeout', 'abandonAfter', 'retry', 'overlap', 'historySize', 'cluster'] as const;
 
 const asGiven = (input: unknown): unknown => input;
 

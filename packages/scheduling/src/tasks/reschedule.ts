@@ -70,7 +70,7 @@ export function replaceRules(task: Task, { timing, policies }: TaskRules, { rest
     restart || (policies.startAt !== before.startAt && Math.max(policies.startAt, before.startAt) > host.clock.now());
   const changed = restarts || disables || !isSameSchedule(timing, previous);
   const revives = completed && (changed || policies.endAt > before.endAt || policies.maxRuns > before.maxRuns);
-  // A disabled task has no cluster option, and keeps its pacer for the run that may be under way.
+  // A disabled task keeps its pacer, for the run that may be under way.
   const [outgoing, incoming] = [task.pacer, disables ? task.pacer : host.pacerFor(task, policies)];
   if (revives) {
     host.registry.register(task);
