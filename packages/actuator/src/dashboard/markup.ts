@@ -64,7 +64,7 @@ export const MARKUP = `
     </div>
     <form id="reschedule" class="controls">
       <select id="kind" aria-label="Kind of schedule">
-        <option value="cron">Cron</option><option value="rrule">Rule</option><option value="fixedRate">Fixed rate</option><option value="fixedDelay">Fixed delay</option>
+        <option value="cron">Cron</option><option value="fixedRate">Fixed rate</option><option value="fixedDelay">Fixed delay</option><option value="rrule">Rule</option>
       </select>
       <input id="value" aria-label="New schedule" required autocomplete="off" autocapitalize="off" spellcheck="false">
       <button id="apply">Reschedule</button>
