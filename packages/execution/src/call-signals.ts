@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { unlessThrows } from '../../support/index.js';
 
 /** What an argument holds that cannot travel, and that a transport has to relay. */
 export interface LiveArgument {
@@ -9,6 +10,11 @@ export interface LiveArgument {
 
 /** The live part of an `AbortSignal`, of a `TaskContext`, or of an object of options with a `signal`. */
 export function liveArgumentOf(argument: unknown): LiveArgument | undefined {
+  // It may be a proxy that throws for a member which it lacks.
+  return unlessThrows(() => findLive(argument));
+}
+
+function findLive(argument: unknown): LiveArgument | undefined {
   if (argument instanceof AbortSignal) return { signal: argument };
   const { signal, cancel, scheduledAt } = Object(argument) as Record<string, unknown>;
   if (!(signal instanceof AbortSignal)) return undefined;

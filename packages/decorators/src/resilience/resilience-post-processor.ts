@@ -20,7 +20,6 @@ import {
   WatchedPromise,
 } from '../../../execution/index.js';
 import { type MethodKey, TaskRuntime } from '../../../runtime/index.js';
-import { unlessThrows } from '../../../support/index.js';
 import { labelOf } from '../method-metadata.js';
 import { type Method, replaceMethod } from '../replace-method.js';
 import { type Limit, type MethodPolicies, readMethodPolicies } from './method-policies.js';
@@ -85,8 +84,7 @@ export class ResiliencePostProcessor extends BeanPostProcessor implements Lifecy
     { name, retry, pool }: { name: string; retry: MethodPolicies['retry']; pool: Dispatcher | undefined },
   ): Method {
     return (...args) => {
-      // An argument may be a proxy that throws for a member which it lacks.
-      const signals = signalsOf(args.map((argument) => unlessThrows(() => liveArgumentOf(argument))));
+      const signals = signalsOf(args.map(liveArgumentOf));
       const invoke = (): unknown => {
         const result = body(...args);
         return isStream(result) ? result : consumeCall(result, args);
