@@ -10,8 +10,8 @@ import { releasedDist } from '../test/support/released.js';
 import { startPostgres, startRedis } from '../test/support/servers.js';
 
 const COUNT = 10_000;
-const IDLE_SECONDS = 20;
-const BURSTS = 3;
+const IDLE_SECONDS = 60;
+const BURSTS = 5;
 
 interface Report {
   calls: number;
@@ -45,7 +45,7 @@ function reportsOf(nodes: ChildProcess[]): Promise<Report[]> {
 
 function idle(settings: object): Promise<string> {
   return withNodes(1, { ...settings, cron: '@yearly' }, async (nodes) => {
-    // The garbage of the start is collected meanwhile.
+    // V8 collects the garbage of the start after about half a minute.
     await sleep(IDLE_SECONDS * 1000);
     await reportsOf(nodes);
     await sleep(IDLE_SECONDS * 1000);
@@ -72,7 +72,7 @@ function bursts(size: number, settings: object, seconds: number): Promise<string
     const total = runs.reduce((sum, count) => sum + count);
     const missed = total < BURSTS * COUNT ? `, ${BURSTS * COUNT - total} missed` : '';
     const cpu = Math.round((reports.reduce((sum, report) => sum + report.cpu, 0) * 1000) / total);
-    return `last start after ${lasts.join(', ')} ms; busiest node ${Math.round((Math.max(...shares) / total) * 100)} %; ${cpu} µs CPU a run${missed}`;
+    return `last start after ${lasts.toSorted((one, other) => one - other).join(', ')} ms; busiest node ${Math.round((Math.max(...shares) / total) * 100)} %; ${cpu} µs CPU a run${missed}`;
   });
 }
 

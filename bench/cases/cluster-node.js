@@ -25,9 +25,14 @@ async function connect() {
   return new (await load('redis')).RedisTaskStore(new Redis(url), { namespace });
 }
 
+// An overloaded node has a line for each of thousands of tasks.
+let lines = 0;
+const log = (line) => lines++ < 3 && console.error(line);
+const logger = { debug() {}, info: log, warn: log, error: log };
+
 const store = await connect();
 await store.open();
-const { tasks } = new (await load('index')).PooledTaskScheduler({ store });
+const { tasks } = new (await load('index')).PooledTaskScheduler({ store, logger });
 let slots = {};
 function body({ scheduledAt }) {
   const slot = (slots[+scheduledAt] ??= { runs: 0, last: 0 });

@@ -40,6 +40,8 @@ export class ClusterLoop {
   /** The shortest lease of its tasks, which sets its pace. */
   lease = Infinity;
   readonly #members = new Map<string, Member>();
+  /** Those that are disabled or have completed. */
+  readonly #idle = new Set<Member>();
   #sweep: Iterator<Member, undefined> = this.#members.values();
   #cursor: string | undefined;
   #ticking = false;
@@ -71,9 +73,11 @@ export class ClusterLoop {
 
   /** `member` has come, or its `standing` may have changed. */
   update(member: Member, lease: number): void {
-    const { key } = member;
+    const { key, standing } = member;
     this.lease = Math.min(this.lease, lease);
-    if (member.standing !== 'gone') this.#members.set(key, member);
+    if (standing === 'idle') this.#idle.add(member);
+    else this.#idle.delete(member);
+    if (standing !== 'gone') this.#members.set(key, member);
     else if (this.#members.get(key) === member) this.#members.delete(key);
     this.nodes.tasksChanged();
     if (this.#members.size === 0) this.#stop();
@@ -114,7 +118,7 @@ export class ClusterLoop {
     this.#ticking = true;
     try {
       // A task that has completed hears nothing more, not even of its scheduler's close.
-      for (const member of this.#members.values()) if (member.standing === 'gone') this.update(member, Infinity);
+      for (const member of this.#idle) if (member.standing === 'gone') this.update(member, Infinity);
       if (this.#members.size > 0) await this.#lookAround(interval);
     } catch {
       // The link has logged it. The store may be another server by now, to which the cursor means nothing.

@@ -134,11 +134,16 @@ export class NodeDirectory {
 
   /** That of the scheduler which has the most. */
   #room(): number {
-    if (![...this.tasks.values()].some(({ standing }) => standing === 'following')) return 0;
+    if (!this.#followsAny()) return 0;
     return Math.max(
       0,
       ...this.#pools.map((pools) => Math.min(AMPLE_ROOM, ...pools.map(({ freePlaces }) => freePlaces))),
     );
+  }
+
+  #followsAny(): boolean {
+    for (const { standing } of this.tasks.values()) if (standing === 'following') return true;
+    return false;
   }
 
   #makeList(): void {
