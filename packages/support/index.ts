@@ -29,4 +29,4 @@ export { loadPeer } from './src/load-peer.js';
 export { waitBriefly } from './src/wait-briefly.js';
 export { whyUnexpanded } from './src/why-unexpanded.js';
 export { type CallOptions, warnOfIgnored, warnOnce } from './src/ignored-input.js';
-export { isRecord, plainOptions } from './src/plain-options.js';
+export { hasNoClass, isRecord, plainOptions } from './src/plain-options.js';

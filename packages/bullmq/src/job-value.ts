@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { printable, SchedulingError } from '../../support/index.js';
+import { hasNoClass, printable, SchedulingError } from '../../support/index.js';
 
 /** The most bytes of JSON for the arguments of one call, and for its result. */
 const SIZE_LIMIT = 1024 * 1024;
@@ -51,7 +51,7 @@ export function encodeValue(root: unknown, subject: string): unknown {
     if (Object.getOwnPropertySymbols(value).some((key) => Object.prototype.propertyIsEnumerable.call(value, key))) {
       return refuse(path, 'has a symbol as a key');
     }
-    if (type === 'Object' && !(prototype && Reflect.getPrototypeOf(prototype))) {
+    if (type === 'Object' && hasNoClass(value)) {
       const entries = Object.entries(value).map(
         ([key, item]) => (spend(key.length), [key, encode(item, `${path}.${key}`)]),
       );

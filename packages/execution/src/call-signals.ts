@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { unlessThrows } from '../../support/index.js';
+import { hasNoClass, unlessThrows } from '../../support/index.js';
 
 /** What an argument holds that cannot travel, and that a transport has to relay. */
 export interface LiveArgument {
@@ -19,8 +19,7 @@ function findLive(argument: unknown): LiveArgument | undefined {
   const { signal, cancel, scheduledAt } = Object(argument) as Record<string, unknown>;
   if (!(signal instanceof AbortSignal)) return undefined;
   if (typeof cancel === 'function' && types.isDate(scheduledAt)) return { signal, cancel: () => void cancel() };
-  const prototype = Reflect.getPrototypeOf(argument as object);
-  return prototype && Reflect.getPrototypeOf(prototype) ? undefined : { signal };
+  return hasNoClass(argument as object) ? { signal } : undefined;
 }
 
 /** The signals among the arguments of a call. */

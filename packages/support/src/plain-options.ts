@@ -3,6 +3,12 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
+/** Whether an object is a literal, also of another realm, or has no prototype. */
+export function hasNoClass(value: object): boolean {
+  const prototype = Reflect.getPrototypeOf(value);
+  return !prototype || !Reflect.getPrototypeOf(prototype);
+}
+
 /**
  * Options that an instance of a class has as getters or methods, as own members of a copy. Anything else is given back.
  * `known` is their names, or a table with those as its keys.

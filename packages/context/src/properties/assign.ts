@@ -1,4 +1,4 @@
-import { isRecord } from '../../../support/index.js';
+import { hasNoClass, isRecord } from '../../../support/index.js';
 
 type Members = Record<string, unknown>;
 
@@ -26,6 +26,5 @@ function merged(current: unknown, value: unknown): unknown {
 }
 
 function isPlain(value: unknown): value is Members {
-  const prototype = isRecord(value) ? (Object.getPrototypeOf(value) as object | null) : undefined;
-  return prototype === null || (prototype !== undefined && Object.getPrototypeOf(prototype) === null);
+  return isRecord(value) && hasNoClass(value);
 }

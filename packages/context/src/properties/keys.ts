@@ -1,4 +1,4 @@
-import { type Config, type ConfigEntry, isSameKey, isServiceAddress, relax, restOf } from '../../../config/index.js';
+import { type Config, type ConfigEntry, isSameKey, relax, restOf, serviceOf } from '../../../config/index.js';
 
 /** An entry of the config, on its way down to a field. */
 export interface Key {
@@ -44,9 +44,10 @@ function speltAsInFiles(keys: readonly Key[]): Key[] {
 }
 
 /** Kubernetes sets `MAIL_PORT=tcp://…` in each pod if there is a Service named `mail`. */
-function isServicePort({ key, rawValue, source }: ConfigEntry, config: Config): boolean {
-  if (source !== 'env' || !key.endsWith('_PORT') || !isServiceAddress(rawValue)) return false;
-  return config.originOf(key.replace(/PORT$/, 'SERVICE_HOST')) !== undefined;
+function isServicePort(entry: ConfigEntry, config: Config): boolean {
+  const service = serviceOf(entry, config);
+  if (service === undefined || entry.key !== `${service}_PORT`) return false;
+  return config.originOf(`${service}_SERVICE_HOST`) !== undefined;
 }
 
 function isVariable({ key, source }: ConfigEntry): boolean {
